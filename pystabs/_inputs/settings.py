@@ -1,0 +1,55 @@
+"""Checks of scalar settings."""
+
+import math
+from collections.abc import Collection
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+from pystabs.errors import InputError
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    above: float = -math.inf,
+    at_least: float = -math.inf,
+    at_most: float = math.inf,
+    below: float = math.inf,
+) -> float:
+    """Return a finite number within the given limits."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and above < value < below and at_least <= value <= at_most:
+        return float(value)
+    limits = {"above": above, "at least": at_least, "at most": at_most, "below": below}
+    wanted = " and ".join(f"{word} {at:g}" for word, at in limits.items() if math.isfinite(at))
+    raise InputError(f"{name} must be a number {wanted}".rstrip() + f"; got {value!r}.")
+
+
+def count(name: str, value: Any, *, at_least: int = 1) -> int:
+    """Return a whole number. 20.0 counts as one, because R sends doubles."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and math.isfinite(value) and value == int(value) and value >= at_least:
+        return int(value)
+    raise InputError(f"{name} must be a whole number, at least {at_least}; got {value!r}.")
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """Return one of the options."""
+    if isinstance(value, str) and value in options:
+        return value
+    raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return True or False, refusing text such as "no", which Python takes for True."""
+    if not isinstance(value, str) and value in (True, False):
+        return bool(value)
+    raise InputError(f"{name} must be True or False; got {value!r}.")
+
+
+def suggestion(unknown: object, known: Collection[object]) -> str:
+    """Return a sentence offering the nearest known name, with a leading space, or nothing."""
+    nearest = get_close_matches(str(unknown), [str(name) for name in known], n=1, cutoff=0.4)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,1 @@
+"""Error control: stability selection, screen and clean, cross-validation and the audit."""

@@ -1,0 +1,1 @@
+"""Run glmnet, grpreg and stabs from Python, to check pystabs against them."""

@@ -1,0 +1,1 @@
+"""Cross-checks, benchmarks and the paper's study. Run as `python -m validation`."""
