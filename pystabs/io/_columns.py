@@ -1,0 +1,187 @@
+"""Decide what each column holds, and convert it."""
+
+from collections.abc import Collection
+from enum import IntFlag
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from pystabs.errors import InputError
+from pystabs.io import _spelling as spelling
+from pystabs.io._grid import Codes, Mask
+from pystabs.io._layout import Table
+from pystabs.io._messages import column_option, option, show, some, warn
+
+
+class Cell(IntFlag):
+    """What a cell holds. A column is described by the union of its cells."""
+
+    MISSING = 1
+    NUMBER = 2
+    BOOLEAN = 4
+    WORD = 8
+    ZERO_PADDED = 16
+    FRACTION = 32
+
+
+class Columns:
+    """The columns of a table, sorted into numbers, booleans and text."""
+
+    def __init__(self, table: Table, factors: Collection[str], decimal: str | None) -> None:
+        self.table, self.words = table, table.grid.words
+        is_factor = np.array([name in factors for name in table.names], bool)
+        declared = np.array([name in table.grid.text_columns for name in table.names], bool)
+        self.is_number = self._find_numbers(decimal, ~is_factor)
+
+        kinds = np.full(len(self.is_number), Cell.WORD, np.uint8)
+        kinds[self.is_number] = Cell.NUMBER
+        kinds[self.words.among(spelling.MISSING_NUMBER)] = Cell.MISSING
+        kinds[self.words.among(spelling.TRUE + spelling.FALSE)] = Cell.BOOLEAN
+        kinds[self.words.match(spelling.ZERO_PADDED)] |= Cell.ZERO_PADDED.value
+        kinds[self.is_number & (self._holding(".") | self._holding(","))] |= Cell.FRACTION.value
+        self.kinds = kinds
+        held = np.bitwise_or.reduce(kinds[table.codes], axis=0)
+
+        # Leading zeros mark a code, such as 007, unless there are fractions too.
+        self.is_code = held & (Cell.ZERO_PADDED | Cell.FRACTION) == Cell.ZERO_PADDED
+        free = ~(is_factor | declared | self.is_code)
+        self.numeric = free & (held & (Cell.BOOLEAN | Cell.WORD) == 0)
+        self.boolean = free & ~self.numeric & (held & (Cell.NUMBER | Cell.WORD) == 0)
+        self.text = ~(self.numeric | self.boolean | is_factor)
+        self._check_text(np.flatnonzero(self.text))
+
+    def _holding(self, mark: str) -> Mask:
+        return pc.match_substring(self.words.texts, mark).to_numpy(zero_copy_only=False)
+
+    def _find_numbers(self, decimal: str | None, columns: Mask) -> Mask:
+        numbers = self.words.match(spelling.ANY_NUMBER)
+        points, commas = numbers & self._holding("."), numbers & self._holding(",")
+        delimiter = self.table.grid.delimiter
+        if decimal is None and delimiter not in (None, ","):
+            decimal = self._find_decimal(points, commas, columns)
+        if decimal != ",":
+            return numbers & ~commas
+        # A workbook's true numbers have a point whatever its text cells have.
+        return numbers & ~points if delimiter else numbers
+
+    def _find_decimal(self, points: Mask, commas: Mask, columns: Mask) -> str:
+        usual = "," if self.table.grid.delimiter == ";" else "."
+        if usual == "." and not commas.any():
+            return usual
+        used = np.zeros(len(points), bool)
+        used[self.table.codes[:, columns]] = True
+        marked = {".": points & used, ",": commas & used}
+        unclear = self.words.match(spelling.GROUPED_OR_DECIMAL)
+        votes = {mark: np.count_nonzero(found & ~unclear) for mark, found in marked.items()}
+        if any(votes.values()):
+            return "," if votes[","] > votes["."] else "."
+        unusual = "." if usual == "," else ","
+        if marked[unusual].any():
+            example = self.words[np.flatnonzero(marked[unusual])[:1]][0]
+            raise InputError(
+                f"the {unusual!r} in {show(example)} may mark decimals or thousands; for decimals "
+                f"pass {option('decimal', unusual)}, and otherwise save the numbers without it."
+            )
+        return usual
+
+    def _check_text(self, columns: Codes) -> None:
+        """Refuse columns of text that were meant as numbers or booleans."""
+        if not columns.size:
+            return
+        others = self.kinds == Cell.WORD
+        candidates = self.words.subset(others)
+        dressed, with_unit = np.zeros((2, len(others)), bool)
+        dressed[others] = candidates.match(spelling.DRESSED_NUMBER + "|" + spelling.ANY_NUMBER)
+        with_unit[others] = candidates.match(spelling.WITH_UNIT)
+        is_boolean = self.kinds == Cell.BOOLEAN
+        suspect = (self.is_number | is_boolean | dressed | with_unit)[self.table.codes[:, columns]]
+        for at in columns[suspect.any(axis=0) & ~self.is_code[columns]]:
+            codes = self.table.codes[:, at]
+            codes_present = codes[self.kinds[codes] != Cell.MISSING]
+            n_levels = len(set(self.words[codes_present]))
+            meant = self.is_number[codes] | dressed[codes]
+            if n_levels > min(10, len(codes) - 1):  # A few doses with a unit are a factor.
+                meant |= with_unit[codes]
+            n_meant_levels = len(set(self.words[codes[meant]]))
+            if 2 * meant.sum() >= len(codes_present) or 2 * n_meant_levels > n_levels:
+                self._refuse_stray(at, self.is_number, "a plain number")
+            elif 2 * is_boolean[codes].sum() > len(codes_present):
+                self._refuse_stray(at, is_boolean, "TRUE or FALSE")
+
+    def _refuse_stray(self, at: int, fits: Mask, wanted: str) -> None:
+        codes, name = self.table.codes[:, at], self.table.names[at]
+        strays = np.flatnonzero(~fits[codes] & (self.kinds[codes] != Cell.MISSING))
+        if not strays.size:
+            return
+        row = strays[0]
+        text = self.table.column(at)[row]
+        remedy = "mend it or write NA"
+        if set(text) <= set("+-0123456789.,eE \xa0\u202f'") and set(text) & set(".,"):
+            mark = "," if text.rfind(",") > text.rfind(".") else "."
+            remedy = f"use no thousands separator and one decimal mark ({option('decimal', mark)})"
+        elif row == 0 and len(strays) == 1 and not self.table.transposed:
+            remedy += ", or, if that row is the header, pass "
+            remedy += option("header_row", int(self.table.lines[0]))
+        raise InputError(
+            f"{show(text)} in {self.table.place(row)}, {self.table.title(at)} is not {wanted}; "
+            f"{remedy}. If the column holds labels, pass {column_option('categorical', name)}, "
+            f"{column_option('exclude', name)} or {option('id_column', name)}."
+        )
+
+    def to_frame(self, skip: int | None) -> pd.DataFrame:
+        """Convert every column but one. The numeric ones share a single block."""
+        table = self.table
+        numeric = np.flatnonzero(self.numeric)
+        codes = table.codes if self.numeric.all() else table.codes[:, numeric]
+        numbers = pd.DataFrame(self._values()[codes], columns=numeric, copy=False)
+
+        others = {}
+        is_true = self.words.among(spelling.TRUE)
+        for at in np.flatnonzero(self.boolean):
+            values = is_true[table.codes[:, at]]
+            missing = self.kinds[table.codes[:, at]] == Cell.MISSING
+            others[at] = pd.arrays.BooleanArray(values, missing) if missing.any() else values
+        doubts: dict[str, list[str]] = {}
+        for at in np.flatnonzero(~self.numeric & ~self.boolean):
+            if at == skip:
+                continue
+            labels = [
+                np.nan if text in spelling.MISSING_TEXT else text for text in table.column(at)
+            ]
+            if self.text[at]:
+                others[at] = np.array(labels, object)
+                if doubt := self._doubt(at, {text for text in labels if isinstance(text, str)}):
+                    doubts.setdefault(doubt, []).append(table.names[at])
+            else:
+                others[at] = pd.Categorical(labels)
+        for doubt, names in doubts.items():
+            warn(
+                f"{some(names)} will be a factor, but has {doubt}; mend it, confirm it with "
+                f"{column_option('categorical', names[0])}, or pass "
+                f"{column_option('exclude', names[0])}."
+            )
+
+        frame = pd.concat([numbers, pd.DataFrame(others)], axis=1) if others else numbers
+        frame = frame.sort_index(axis=1) if others else frame
+        frame.columns = pd.Index([table.names[at] for at in frame.columns.tolist()])
+        return frame
+
+    def _values(self) -> NDArray[np.float64]:
+        # Arrow rounds correctly, so a float reads back exactly.
+        texts = self.words.texts.filter(self.is_number)
+        if self._holding(",").any():
+            texts = pc.replace_substring(texts, ",", ".")
+        values = np.full(len(self.is_number), np.nan)
+        values[self.is_number] = texts.cast(pa.float64()).to_numpy()
+        return values
+
+    def _doubt(self, at: int, levels: set[str]) -> str | None:
+        if self.is_code[at]:
+            return "numbers with leading zeros"
+        if len(levels) > max(10, len(self.table.codes) / 2):
+            return "a different text in most rows"
+        pair = spelling.near_spellings(sorted(levels))
+        return pair and f"both {pair}"

@@ -1,0 +1,122 @@
+"""Decide which column identifies the rows."""
+
+import re
+from collections.abc import Collection
+
+import pandas as pd
+
+from pystabs.errors import InputError
+from pystabs.io._layout import Table
+from pystabs.io._messages import column_option, option, show, warn
+from pystabs.io._spelling import ID_NAME, MISSING_TEXT, SURE_ID_NAME
+
+_FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*(?:[eE]-\d+)?")
+
+
+def take_identifier(table: Table, name: str) -> tuple[Table, pd.Index]:
+    """Move a column into an index, insisting on one distinct label a row."""
+    at = table.names.index(name)
+    labels = table.column(at)
+    where = table.title(at) if name else "the header" if table.transposed else "the unnamed column"
+    remedy = "mend it"
+    if name:
+        remedy += f", or pass {column_option('exclude', name)} or "
+        remedy += column_option("categorical", name)
+    first_seen: dict[str, int] = {}
+    for row, label in enumerate(labels):
+        if not label:
+            raise InputError(
+                f"{where} identifies rows but is empty in {table.place(row)}; {remedy}."
+            )
+        if first_seen.setdefault(label, row) != row:
+            raise InputError(
+                f"{where} identifies rows but has {show(label)} in both "
+                f"{table.place(first_seen[label])} and {table.place(row)}; {remedy}."
+            )
+    return table.without(name), pd.Index(labels, name=name or None)
+
+
+def family_labels(families: list[str], individuals: list[str]) -> list[str]:
+    """Label PLINK samples by IID, or by FID_IID where families reuse IIDs."""
+    if len(set(individuals)) == len(individuals):
+        return individuals
+    return [f"{fid}_{iid}" for fid, iid in zip(families, individuals, strict=True)]
+
+
+def drop_row_numbers(table: Table) -> Table:
+    """Drop an unnamed first column in which R or pandas merely counted the rows."""
+    if not table.names[0] and _counts_rows(table.column(0)):
+        return table.without("")
+    return table
+
+
+def take_named_identifier(table: Table, factors: Collection[str]) -> tuple[Table, pd.Index | None]:
+    """Take the identifier that the header points to, whether its cells are text or numbers."""
+    upper = {name.upper().lstrip("#"): at for at, name in enumerate(table.names[:4])}
+    if "FID" in upper and "IID" in upper:
+        family, individual = table.names[upper["FID"]], table.names[upper["IID"]]
+        labels = family_labels(table.column(upper["FID"]), table.column(upper["IID"]))
+        if table.grid.words.among(["-9", "-9.0"])[table.codes].any():
+            warn("-9 was read as a number; if it is PLINK's missing value, replace it with NA.")
+        if family not in factors:
+            table = table.without(family)
+        if all(labels) and len(set(labels)) == len(labels):
+            return table.without(individual), pd.Index(labels, name=individual)
+
+    named = [at for at, name in enumerate(table.names) if ID_NAME.fullmatch(name)]
+    named = [at for at in named if table.names[at] not in factors]
+    named.sort(key=lambda at: not SURE_ID_NAME.fullmatch(table.names[at]))
+    row_names = table.column(0) if table.names[0] == "" else None
+    if row_names and any(map(_FRACTION.fullmatch, row_names)) and not _named_by_r(row_names):
+        raise InputError(
+            "the first column holds fractions and has no name; name it, or pass "
+            f"{option('id_column', '')} if it identifies the rows."
+        )
+    for at in named:
+        name, labels = table.names[at], table.column(at)
+        if row_names and row_names != labels and not all(map(str.isdecimal, row_names)):
+            continue
+        if SURE_ID_NAME.fullmatch(name) or (
+            looks_like_identifier(labels) and not any(map(_FRACTION.fullmatch, labels))
+        ):
+            return take_identifier(table.without(""), name)
+    return take_identifier(table, "") if row_names else (table, None)
+
+
+def _named_by_r(labels: list[str]) -> bool:
+    """R names the second copy of row 3 "3.1"."""
+    known = set(labels)
+    return all(label.partition(".")[0] in known for label in labels)
+
+
+def looks_like_identifier(labels: list[str]) -> bool:
+    """True also when a few labels repeat or are missing, which is then reported."""
+    n_distinct = len(set(labels) - MISSING_TEXT)
+    return n_distinct == len(labels) or (len(labels) >= 10 and n_distinct >= 0.9 * len(labels))
+
+
+def warn_of_numeric_identifiers(table: Table, numeric: Collection[int]) -> None:
+    """Point out features that look like labels of rows."""
+    for at in numeric:
+        name = table.names[at]
+        if (ID_NAME.fullmatch(name) and not any(map(_FRACTION.fullmatch, table.column(at)))) or (
+            at == 0 and len(table.codes) >= 10 and _is_serial(table.column(at))
+        ):
+            warn(
+                f"{table.title(at)} looks like an identifier but was read as numbers; if it is "
+                f"one, pass {option('id_column', name)} or {column_option('exclude', name)}."
+            )
+
+
+def _counts_rows(labels: list[str]) -> bool:
+    return any(labels == [str(start + n) for n in range(len(labels))] for start in (0, 1))
+
+
+def _is_serial(labels: list[str]) -> bool:
+    """Distinct whole numbers that rise steadily or leave few gaps."""
+    if not all(label.isdecimal() and len(label) < 30 for label in labels):
+        return False
+    numbers = [int(label) for label in labels]
+    if len(set(numbers)) < len(numbers):
+        return False
+    return numbers == sorted(numbers) or max(numbers) - min(numbers) < 1.5 * len(numbers)
