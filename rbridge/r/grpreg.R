@@ -1,0 +1,29 @@
+grpreg_path <- function(x, y, alphas, model, max_iterations = 1e8) {
+  # grpreg leaves group 0 unpenalised. It gives a wrong fit if it must drop all of that group as
+  # constant, so it is handed only varying columns, in groups that are sorted and have no gaps.
+  labels <- model$labels
+  if (!is.null(model$weights)) labels[model$weights[labels] == 0] <- 0
+  varying <- which(apply(x, 2, function(column) any(column != column[1])))
+  columns <- varying[order(labels[varying])]
+  penalised <- setdiff(labels[columns], 0)
+  # It would also take a column on a tiny scale for a constant one.
+  scales <- apply(x[, columns, drop = FALSE], 2, stats::sd)
+  arguments <- list(
+    sweep(x[, columns, drop = FALSE], 2, scales, "/"), y,
+    group = match(labels[columns], penalised, nomatch = 0), penalty = "grLasso",
+    family = model$family, lambda = alphas, eps = model$eps, max.iter = max_iterations,
+    warn = FALSE
+  )
+  arguments$group.multiplier <- model$weights[penalised]
+  fit <- do.call(grpreg::grpreg, arguments)
+
+  # grpreg returns the penalty at which it gave up as if it were solved.
+  is_solved <- cumsum(fit$iter) < max_iterations
+  if (model$family == "binomial") {
+    null_deviance <- -2 * sum(stats::dbinom(y, 1, mean(y), log = TRUE))
+    is_solved <- is_solved & fit$deviance >= 0.01 * null_deviance
+  }
+  coef <- matrix(0, ncol(x), sum(is_solved))
+  coef[columns, ] <- fit$beta[-1, is_solved, drop = FALSE] / scales
+  list(coef = coef, intercept = fit$beta[1, is_solved])
+}

@@ -1,0 +1,97 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import rbridge
+from tests.conftest import ROOT
+from tests.needs_r import needs_r
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in for R is a shell script")
+
+
+def python(*arguments, **environment):
+    command, env = [sys.executable, *arguments], os.environ | environment
+    return subprocess.run(
+        command, cwd=ROOT, env=env, capture_output=True, text=True, check=True
+    ).stdout
+
+
+def pretend_r(home, version):
+    """Make an R that knows its version and has no packages."""
+    script = home / "bin" / "Rscript"
+    script.parent.mkdir()
+    script.write_text(f'#!/bin/sh\ncase "$2" in *getRversion*) echo "version:{version} ";; esac\n')
+    script.chmod(0o755)
+    return {"R_HOME": str(home)}
+
+
+def test_importing_loads_no_rpy2():
+    assert (
+        python("-c", "import sys; from rbridge import *; print('rpy2' in sys.modules)") == "False\n"
+    )
+
+
+def test_without_r(tmp_path):
+    no_r = {"PATH": str(tmp_path), "R_HOME": ""}
+    assert "R       missing: install it" in python("-m", "rbridge", **no_r)
+    assert python("-S", "-m", "rbridge", "--rpy2-requirement", **no_r) == ""
+    attempt = (
+        "import rbridge as r\ntry: r.package_version('base')\nexcept r.RUnavailableError as e:"
+    )
+    assert "R was not found" in python("-c", attempt + " print(e)", **no_r)
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("version", "requirement"),
+    [("4.2.2", "rpy2==3.5.17"), ("4.5.0", "rpy2>=3.6"), ("4.10.1", "rpy2>=3.6")],
+)
+def test_requirement_suits_r_and_needs_only_the_standard_library(tmp_path, version, requirement):
+    r = pretend_r(tmp_path, version)
+    assert python("-S", "-m", "rbridge", "--rpy2-requirement", **r) == requirement + "\n"
+    report = python("-S", "-m", "rbridge", **r)
+    assert f'pip install "{requirement}"' in report
+    assert 'install.packages("stabs")' in report
+
+
+@posix_only
+def test_a_mismatch_is_explained(tmp_path):
+    (tmp_path / "rpy2.py").write_text("raise OSError('symbol R_getVar not found')")
+    (tmp_path / "rpy2-3.6.9.dist-info").mkdir()
+    (tmp_path / "rpy2-3.6.9.dist-info" / "METADATA").write_text("Name: rpy2\nVersion: 3.6.9\n")
+    report = python("-m", "rbridge", PYTHONPATH=str(tmp_path), **pretend_r(tmp_path, "4.2.2"))
+    assert "rpy2 3.6.9 does not work with R 4.2.2 (symbol R_getVar not found)" in report
+    assert 'pip install "rpy2==3.5.17"' in report
+
+
+def test_report_agrees_with_the_session():
+    needs_r("glmnet")
+    report = dict(line.split(maxsplit=1) for line in python("-m", "rbridge").splitlines())
+    assert report["R"] == rbridge.package_version("base")
+    assert report["glmnet"] == rbridge.package_version("glmnet")
+    with pytest.raises(rbridge.RUnavailableError, match=r'install.packages\("absent"\)'):
+        rbridge.package_version("absent")
+
+
+@pytest.mark.parametrize(
+    ("strict", "missing", "outcome"),
+    [
+        ("1", "base", pytest.fail),
+        ("1", "glmnet", pytest.fail),
+        ("1", "stabs", pytest.skip),
+        ("", "base", pytest.skip),
+        ("", "glmnet", pytest.skip),
+    ],
+)
+def test_only_what_ci_installs_can_be_required(monkeypatch, strict, missing, outcome):
+    def version(package):
+        if package == missing:
+            raise rbridge.RUnavailableError(f"no {package}")
+
+    monkeypatch.setenv("PYSTABS_REQUIRE_R", strict)
+    monkeypatch.setattr(rbridge, "package_version", version)
+    with pytest.raises((pytest.fail.Exception, pytest.skip.Exception)) as caught:
+        needs_r("stabs", "glmnet")
+    assert caught.type is outcome.Exception
