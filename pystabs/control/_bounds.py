@@ -82,6 +82,11 @@ def error_bound(
     ErrorBound
         All three settings. Its `pfer` is the bound attained, never above the one requested.
 
+    Notes
+    -----
+    The R package stabs stops its search for the r-concave bound short of the maximum, so its
+    value is a little lower than this one, and markedly lower at a threshold near 1.
+
     Examples
     --------
     >>> round(error_bound(1000, q=20, pfer=1).threshold, 3)

@@ -11,7 +11,7 @@ from pystabs.control._r_concave import largest_tail
 
 
 # Recorded from stabs 0.6.4; tests/rbridge compares a grid live. For r-concave, R's optimize was
-# given tol = 1e-12: at its default it stops short of the maximum, 2.6% short in the second case.
+# given tol = 1e-12: at its default it stops short of the maximum, by 38% at threshold 1.
 @pytest.mark.parametrize(
     ("assumption", "n_elements", "q", "threshold", "n_subsamples", "expected"),
     [
@@ -23,6 +23,7 @@ from pystabs.control._r_concave import largest_tail
         ("unimodal", 200, 30, 0.755, 50, 4.586538462),
         ("r-concave", 1000, 28, 0.6, 100, 0.7380062175),
         ("r-concave", 4088, 57, 0.9, 100, 0.05022756997),
+        ("r-concave", 4088, 57, 1, 100, 0.003644640641),
         ("r-concave", 200, 30, 0.755, 50, 1.557343051),
     ],
 )
