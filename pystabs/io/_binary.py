@@ -79,7 +79,8 @@ def read_parquet(content: bytes) -> Grid:
 
     with _parsing("Parquet file"):
         file = pq.ParquetFile(pa.BufferReader(content))
-        check_room(file.metadata.num_rows, file.metadata.num_columns)
+        n_rows, width = file.metadata.num_rows, file.metadata.num_columns
+        check_room(n_rows, width, len(content))
         columns, id_column = _index_first(file.read(use_threads=False))
         grid = build_grid(enumerate([name, *_texts(name, cells)] for name, cells in columns))
     grid.codes = grid.codes.T

@@ -145,7 +145,7 @@ class Columns:
             missing = self.kinds[table.codes[:, at]] == Cell.MISSING
             others[at] = pd.arrays.BooleanArray(values, missing) if missing.any() else values
         doubts: dict[str, list[str]] = {}
-        for at in np.flatnonzero(~self.numeric & ~self.boolean):
+        for at in np.flatnonzero(~self.numeric & ~self.boolean).tolist():
             if at == skip:
                 continue
             labels = [

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from io import BytesIO, TextIOWrapper
-from itertools import islice
+from itertools import dropwhile, islice
 
 from pystabs.errors import InputError
 from pystabs.io._grid import Grid, build_grid, check_room
@@ -28,13 +28,15 @@ def read_delimited(content: bytes, delimiter: str | None, header_row: int | None
     n_lines = max(content.count(b"\n"), content.count(b"\r"), 1)
     if delimiter != " ":  # Padding would be counted as cells.
         check_room(n_lines, content.count(delimiter.encode()) // n_lines + 1, len(content))
+    # R's write.table, which parts fields by spaces, writes a quote as \" instead of "".
+    if delimiter == " ":
+        content = content.replace(b'\\"', b'""')
     try:
-        grid = build_grid(_rows(content, delimiter, skipped, None), escaped=True)
+        grid = build_grid(_rows(content, delimiter, skipped), escaped=True)
     except InputError:
         if b'\\"' not in content:
             raise
-        # R's write.table puts a backslash before a quote instead of doubling it.
-        grid = build_grid(_rows(content, delimiter, skipped, "\\"), escaped=True)
+        grid = build_grid(_rows(content.replace(b'\\"', b'""'), delimiter, skipped), escaped=True)
     grid.delimiter = delimiter
     return grid
 
@@ -54,12 +56,14 @@ def _lines(content: bytes, skipped: int) -> Iterator[str]:
 def _find_delimiter(content: bytes, skipped: int) -> str:
     """Choose the character that splits the most lines into one number of fields."""
     sample, size = [], 0
-    for line in islice(_lines(content, skipped), 500):
+    for line in islice(
+        dropwhile(lambda line: line.startswith("# "), _lines(content, skipped)), 500
+    ):
         sample.append(line)
         size += len(line)
-        if size > 200_000 and len(sample) >= 20:
+        if size > 500_000 and len(sample) >= 5:
             break
-    unquoted = re.sub(r'(?<![^\s;,|])"(?:[^"\\]|\\.|"")*+"', "x", "".join(sample))
+    unquoted = re.sub(r'(?<![^\s;,|])"(?:[^"]|"")*+"', "x", "".join(sample))
     lines = [line for line in re.split(r"[\r\n]", unquoted) if line.strip()]
 
     def fit(candidate: str) -> float:
@@ -81,15 +85,11 @@ def _find_delimiter(content: bytes, skipped: int) -> str:
     return max(_CANDIDATES, key=fit)
 
 
-def _rows(
-    content: bytes, delimiter: str, skipped: int, escapechar: str | None
-) -> Iterator[tuple[int, list[str]]]:
+def _rows(content: bytes, delimiter: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
     lines = _lines(content, skipped)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
-    reader = csv.reader(
-        lines, delimiter=delimiter, escapechar=escapechar, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = skipped + 1
     try:
         for cells in reader:

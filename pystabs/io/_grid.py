@@ -17,7 +17,6 @@ Codes = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 _BATCH_CELLS = 50_000
-_BYTES_PER_CELL = 40
 _PADDING = " \t\r\n\0\xa0\u2009\u202f\u3000\u200b\ufeff\x1a"
 
 
@@ -61,7 +60,7 @@ class Grid:
 
 def check_room(n_rows: int, n_columns: int, text_bytes: int = 0) -> None:
     check_size(n_rows, n_columns)
-    needed = _BYTES_PER_CELL * n_rows * n_columns + 2 * text_bytes
+    needed = 16 * n_rows * n_columns + 6 * text_bytes  # Fitted to measured peaks.
     require_memory(needed, f"a table of about {n_rows:,} x {n_columns:,}")
 
 

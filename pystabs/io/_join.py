@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from pystabs._inputs.limits import require_memory
 from pystabs.errors import InputError
 from pystabs.io._messages import option, show, some, warn
 
-Rows = pd.DataFrame | pd.Series | Genotypes
+Rows: TypeAlias = pd.DataFrame | pd.Series | Genotypes
 
 
 def join_tables(*tables: Rows, names: Sequence[str] | None = None) -> tuple[Any, ...]:

@@ -91,7 +91,7 @@ def find_table(grid: Grid, header_row: int | None) -> Table:
         raise InputError("there is a header but no rows; check that the export finished.")
 
     _check_widths(grid, rows, filled, names)
-    used = filled[rows, : len(names)].any(axis=0)
+    used = np.count_nonzero(filled[rows, : len(names)], axis=0) > 0
     table = Table(grid, names, grid.codes[rows, : len(names)], grid.lines[rows])
     table = table.keep([at for at, name in enumerate(names) if name or used[at]])
     if len(table.names) == 1 and (gaps := np.flatnonzero(np.diff(rows) > 1)).size:
@@ -108,7 +108,7 @@ def _numbers(grid: Grid, row: int) -> Mask:
 
 def _count_titles(grid: Grid, rows: Codes, n_filled: Codes) -> int:
     """Count the rows above the header, which is nearly as full as the rows of data."""
-    usual = np.median(n_filled[len(rows) // 2 :])
+    usual = max(np.median(n_filled[len(rows) // 2 :]), np.median(n_filled[-3:]))
     at = int(np.argmax(n_filled >= usual - 1))
     # One name short is R's header or a title. It is a title if names follow, and then data.
     for below in range(at + 1, min(len(rows) - 1, at + 50)):

@@ -163,7 +163,9 @@ def _to_frame(
             table, index = identifiers.take_named_identifier(table, factors)
 
     columns = Columns(table, factors, decimal)
-    id_at = _text_identifier(columns) if index is None and id_column is None else None
+    # Unnamed whole numbers are often the row numbers that survived a filter, so text beats them.
+    is_open = index is None or (index.name is None and all(map(str.isdecimal, index)))
+    id_at = _text_identifier(columns) if is_open and id_column is None else None
     if id_at is not None:
         _, index = identifiers.take_identifier(table, table.names[id_at])
     if id_column is not False:

@@ -70,7 +70,7 @@ def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
         part = frame.iloc[start : start + step]
         cells = part.astype(object).to_numpy()
         if has_index:
-            cells = np.hstack([part.index.to_frame(allow_duplicates=True).astype(object), cells])
+            cells = np.hstack([part.index.to_frame().astype(object), cells])
         yield from np.where(pd.isna(cells), np.array(None), cells).tolist()
 
 
