@@ -52,6 +52,8 @@ def _choose_sheet(pages: list[Any], sheet: str | int | None) -> Any:
             and any(cell is not None for row in page.values for cell in row)
         ]
         if len(used) > 1:
+            used = [page for page in used if not _holds_only_notes(page)] or used
+        if len(used) > 1:
             raise InputError(
                 f"the workbook has the sheets {some([page.title for page in used], 6)}; "
                 f"choose one, as in {option('sheet', used[0].title)}."
@@ -64,6 +66,11 @@ def _choose_sheet(pages: list[Any], sheet: str | int | None) -> Any:
         if number <= len(pages):
             return pages[number - 1]
     raise InputError(f"there is no sheet {show(sheet)}; choose from {some(titles, 6)}.")
+
+
+def _holds_only_notes(page: Any) -> bool:
+    rows = ([cell for cell in row if cell is not None] for row in page.values)
+    return all(len(row) == 1 and isinstance(row[0], str) for row in rows if row)
 
 
 def _cell_text(value: object) -> str:

@@ -127,6 +127,10 @@ def _from_code_page(content: bytes, line: int) -> str:
         )
         return text
 
+    as_unicode = content.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", as_unicode)) > as_unicode.count("\ufffd"):
+        raise InputError(f"line {line} is not UTF-8, unlike the rest; retype its accented letters.")
+
     from charset_normalizer import from_bytes
 
     guess = from_bytes(content[:1_000_000]).best()

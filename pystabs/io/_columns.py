@@ -15,6 +15,8 @@ from pystabs.io._grid import Codes, Mask
 from pystabs.io._layout import Table
 from pystabs.io._messages import column_option, option, show, some, warn
 
+_BATCH_WORDS = 50_000
+
 
 class Cell(IntFlag):
     """What a cell holds. A column is described by the union of its cells."""
@@ -47,6 +49,7 @@ class Columns:
 
         # Leading zeros mark a code, such as 007, unless there are fractions too.
         self.is_code = held & (Cell.ZERO_PADDED | Cell.FRACTION) == Cell.ZERO_PADDED
+        declared &= held & Cell.FRACTION == 0  # Measurements stored as text are not labels.
         free = ~(is_factor | declared | self.is_code)
         self.numeric = free & (held & (Cell.BOOLEAN | Cell.WORD) == 0)
         self.boolean = free & ~self.numeric & (held & (Cell.NUMBER | Cell.WORD) == 0)
@@ -140,7 +143,7 @@ class Columns:
 
         others = {}
         is_true = self.words.among(spelling.TRUE)
-        for at in np.flatnonzero(self.boolean):
+        for at in np.flatnonzero(self.boolean).tolist():
             values = is_true[table.codes[:, at]]
             missing = self.kinds[table.codes[:, at]] == Cell.MISSING
             others[at] = pd.arrays.BooleanArray(values, missing) if missing.any() else values
@@ -170,12 +173,14 @@ class Columns:
         return frame
 
     def _values(self) -> NDArray[np.float64]:
-        # Arrow rounds correctly, so a float reads back exactly.
-        texts = self.words.texts.filter(self.is_number)
-        if self._holding(",").any():
-            texts = pc.replace_substring(texts, ",", ".")
         values = np.full(len(self.is_number), np.nan)
-        values[self.is_number] = texts.cast(pa.float64()).to_numpy()
+        for start in range(0, len(values), _BATCH_WORDS):
+            batch = slice(start, start + _BATCH_WORDS)
+            texts = self.words.texts[batch].filter(self.is_number[batch])
+            for mark, plain in ((",", "."), (spelling.MINUS, "-")):
+                texts = pc.replace_substring(texts, mark, plain)
+            # Arrow rounds correctly, so a float reads back exactly.
+            values[batch][self.is_number[batch]] = texts.cast(pa.float64()).to_numpy()
         return values
 
     def _doubt(self, at: int, levels: set[str]) -> str | None:

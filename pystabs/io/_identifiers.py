@@ -18,7 +18,7 @@ def take_identifier(table: Table, name: str) -> tuple[Table, pd.Index]:
     at = table.names.index(name)
     labels = table.column(at)
     where = table.title(at) if name else "the header" if table.transposed else "the unnamed column"
-    remedy = "mend it"
+    remedy = "mend or delete it" if table.transposed else "mend or delete that row"
     if name:
         remedy += f", or pass {column_option('exclude', name)} or "
         remedy += column_option("categorical", name)
@@ -34,6 +34,14 @@ def take_identifier(table: Table, name: str) -> tuple[Table, pd.Index]:
                 f"{table.place(first_seen[label])} and {table.place(row)}; {remedy}."
             )
     return table.without(name), pd.Index(labels, name=name or None)
+
+
+def drop_other_labels(table: Table, id_column: str, factors: Collection[str]) -> Table:
+    """Drop the row names and family IDs that a chosen identifier leaves without a use."""
+    unused = {"", "FID", "#FID"} if id_column.upper() == "IID" else {""}
+    if "" in table.names[:1] and any(map(_FRACTION.fullmatch, table.column(0))):
+        unused.remove("")
+    return table.without(*(unused - {id_column, *factors}))
 
 
 def family_labels(families: list[str], individuals: list[str]) -> list[str]:

@@ -156,6 +156,7 @@ def _to_frame(
     index = None
     if isinstance(id_column, str):
         _require_columns(table.names, [id_column], "id_column")
+        table = identifiers.drop_other_labels(table, id_column, factors)
         table, index = identifiers.take_identifier(table, id_column)
     elif len(table.names) > 1:
         table = identifiers.drop_row_numbers(table)

@@ -8,12 +8,13 @@ from pystabs.io._messages import show
 MISSING_TEXT = frozenset({"", "NA", "N/A", "#N/A", "<NA>", "NaN"})
 # These could be levels of a factor, so they count as missing only among numbers.
 MISSING_NUMBER = MISSING_TEXT | {"na", "n/a", "nan", "NAN", "NULL", "null", "."}
+MINUS = "\N{MINUS SIGN}"
 TRUE = ("TRUE", "True", "true")
 FALSE = ("FALSE", "False", "false")
 
 
 def number_pattern(marks: str) -> str:
-    return rf"[+-]?(?:(?:\d+[{marks}]?\d*|[{marks}]\d+)(?:[eE][+-]?\d+)?|(?i:inf|infinity))"
+    return rf"[+{MINUS}-]?(?:(?:\d+[{marks}]?\d*|[{marks}]\d+)(?:[eE][+-]?\d+)?|(?i:inf|infinity))"
 
 
 ANY_NUMBER = number_pattern(".,")
@@ -25,7 +26,7 @@ DRESSED_NUMBER = r"[<>≤≥~$€£]?=? ?[+\-\x{2212}]?\pN[\pN.,'\x{2019}\pZ]*(?
 WITH_UNIT = r"[+-]?\d+(?:[.,]\d+ ?| )[\pL°/%]+\d?"
 
 ID_NAME = re.compile(
-    r"(?i:#?(?:id|iid|eid|identifier|row[ ._]?names?)|.*[ ._-]id"
+    r"(?i:#?(?:id|iid|fid|eid|identifier|row[ ._]?names?)|.*[ ._-]id"
     r"|(?:sample|subject|patient|participant|individual)[ ._-]?(?:id|name|no|number)?)"
     r"|.*[a-z]I[Dd]"
 )

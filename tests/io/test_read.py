@@ -63,6 +63,7 @@ FORMS = {
     "spaces": CLEAN.replace(",", " , "),
     "trailing delimiter": CLEAN.replace("\n", ",\n"),
     "empty cell": CLEAN.replace("NA", ""),
+    "typeset minus": CLEAN.replace("-1", "\N{MINUS SIGN}1"),
     "SAS missing": CLEAN.replace("NA", "."),
     "lower-case booleans": CLEAN.replace("TRUE", "true").replace("FALSE", "false"),
     "row numbers": "".join(f"{n or ''},{line}\n" for n, line in enumerate(CLEAN.splitlines())),
@@ -127,6 +128,7 @@ def test_backslashed_quotes_from_r(read):
         ("who,x\na,1\nb,2\nTotal,3\n", "totals"),
         ("ген,x\nа,1\n".encode("cp1251"), "--encoding"),  # noqa: RUF001
         ("é,x\n".encode() + b"\xe9,1\n", "line 2 is not UTF-8"),
+        ("éè,x\n".encode() + b"\xe9,1\n", "unlike the rest"),
         (CLEAN.encode("utf-16")[:-1], "not valid utf-16"),
         (FORMS["gzip"][:-9], "cut short"),
         (FORMS["bzip2"][:-9], "cut short"),
@@ -159,6 +161,8 @@ def test_bad_files_are_refused_in_one_line(read, content, message):
         ("a,b\n1,2\n3,X\n", {"categorical": ["b"]}, {"a": [1, 3], "b": ["2", "X"]}),
         ("a,b\nx,2\ny,3\n", {"id_column": False}, {"a": ["x", "y"], "b": [2, 3]}),
         ("a,b\n1,None\n2,null\n3,None\n", {}, {"a": [1, 2, 3], "b": ["None", "null", "None"]}),
+        (",tag,b\n1,7,2\n2,5,3\n", {"id_column": "tag"}, {"b": [2, 3]}),
+        ("FID IID b\n1 7 2\n2 5 3\n", {"id_column": "IID"}, {"b": [2, 3]}),
         ("NA,nan\n1,-Inf\n", {}, {"NA": [1], "nan": [-np.inf]}),
         ("Title\n\nid,y\na,1\nb,2\n", {}, {"y": [1, 2]}),
     ],
@@ -251,16 +255,19 @@ def test_zip_archive(tmp_path):
     assert_frame_equal(read_table(tmp_path / "t.zip"), EXPECTED)
 
 
-def test_workbook_with_a_title_a_margin_and_two_sheets(tmp_path):
+def test_workbook_with_a_title_a_margin_and_other_sheets(tmp_path):
     book = Workbook()
     book.active.append(["Trial 7"])
     for row in (["id", "x", "ok"], [12, 0.5, True], [], ["007", "2", False]):
         book.active.append([None, *row])
-    book.create_sheet("notes").append(["hello"])
+    book.create_sheet("notes", 0).append(["hello"])
+    book.save(tmp_path / "t.xlsx")
+    assert read_table(tmp_path / "t.xlsx").shape == (2, 2)
+    book.create_sheet("more").append(["a", "b"])
     book.save(tmp_path / "t.xlsx")
     with pytest.raises(InputError, match="--sheet Sheet"):
         read_table(tmp_path / "t.xlsx")
-    for sheet in ("Sheet", 1):
+    for sheet in ("Sheet", 2):
         table = read_table(tmp_path / "t.xlsx", sheet=sheet)
         assert table.to_dict("index") == {
             "12": {"x": 0.5, "ok": True},
@@ -281,6 +288,11 @@ def test_parquet_keeps_its_types(tmp_path):
     table = read_table(tmp_path / "t.parquet")
     assert table.index.tolist() == ["5", "6", "7"]
     assert table.to_dict("list") == frame.to_dict("list")
+
+
+def test_parquet_measurements_stored_as_text_are_not_identifiers(tmp_path):
+    pd.DataFrame({"x": ["1.5", "2"], "y": [1, 2]}).to_parquet(tmp_path / "t.parquet")
+    assert read_table(tmp_path / "t.parquet")["x"].tolist() == [1.5, 2]
 
 
 def test_wide_table_shares_one_block(read):
