@@ -1,0 +1,104 @@
+"""One interface to every kind of design matrix: dense, integer, memory-mapped or sparse."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pystabs.solvers._jit import Floats, Ints, Singles
+
+BLOCK_CELLS = 2**19  # A block of columns stays in the processor's cache while it is used.
+CACHED_CELLS = 2**25  # Up to this size the centred single-precision blocks are kept.
+SUMMED_ROWS = 1024  # Longer sums are split, so that their rounding error has a small bound.
+
+
+class Design:
+    """A read-only matrix that gives exact columns, and quick approximate products with all.
+
+    Cells equal to `missing` stand for the mean of the rest of their column.
+    """
+
+    def __init__(self, matrix: Any, missing: int | None = None) -> None:
+        self.matrix = matrix
+        self.missing = missing
+        self.n_rows, self.n_columns = matrix.shape
+        width = max(BLOCK_CELLS // self.n_rows, 16)
+        self.spans = [slice(at, at + width) for at in range(0, self.n_columns, width)]
+        self._means: dict[int, Floats] = {}
+        self._blocks: dict[int, Singles] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Design, (self.matrix, self.missing)  # Workers rebuild the caches.
+
+    @property
+    def product_error(self) -> float:
+        """A bound on a product's error, relative to the norms of its two vectors."""
+        return (min(self.n_rows, SUMMED_ROWS) + self.n_rows / SUMMED_ROWS + 8) * 2.0**-24
+
+    def columns(self, which: Ints | slice) -> Floats:
+        """Return these columns exactly, each as a row of a new array."""
+        raw = self._read(which)
+        table = np.array(raw.T, dtype=np.float64, order="C")
+        if self.missing is not None:
+            np.copyto(table, self._mean_of(raw)[:, None], where=raw.T == self.missing)
+        return table
+
+    def table_of(self, which: Ints) -> tuple[Floats, Ints]:
+        """Return a table with these columns among its rows, and where each of them is."""
+        matrix = self.matrix
+        if not sparse.issparse(matrix) and matrix.dtype == np.float64:
+            flags = matrix.flags
+            if flags.f_contiguous and flags.writeable and flags.aligned:
+                return matrix.T, which
+        distinct, places = np.unique(which, return_inverse=True)
+        return self.columns(distinct), places
+
+    def means(self) -> Floats:
+        """Return the value on which `blocks` centres each column."""
+        return np.concatenate([self._block_means(span) for span in self.spans])
+
+    def blocks(self) -> Iterator[tuple[slice, Singles]]:
+        """Yield all columns, centred, in single precision, a block at a time."""
+        for span in self.spans:
+            yield span, self.block(span)
+
+    def block(self, span: slice) -> Singles:
+        if span.start in self._blocks:
+            return self._blocks[span.start]
+        raw, means = self._read(span), self._block_means(span)
+        with np.errstate(over="ignore"):
+            if np.can_cast(raw.dtype, np.float32):
+                block = raw.astype(np.float32)
+                block -= means.astype(np.float32)
+            else:
+                block = np.subtract(raw, means, out=np.empty_like(raw, np.float32))
+        if self.missing is not None:
+            np.copyto(block, 0, where=raw == self.missing)
+        if self.n_rows * self.n_columns <= CACHED_CELLS:
+            self._blocks[span.start] = block
+        return block
+
+    def _read(self, which: Ints | slice) -> Any:
+        part = self.matrix[:, which]
+        return part.toarray() if sparse.issparse(part) else part
+
+    def _block_means(self, span: slice) -> Floats:
+        if span.start not in self._means:
+            self._means[span.start] = self._mean_of(self._read(span))
+        return self._means[span.start]
+
+    def _mean_of(self, raw: Any) -> Floats:
+        sums = raw.sum(axis=0, dtype=np.int32 if raw.itemsize == 1 else np.float64)
+        if self.missing is None:
+            return sums / self.n_rows
+        absent = (raw == self.missing).sum(axis=0, dtype=np.int32)
+        return (sums - absent * float(self.missing)) / np.maximum(self.n_rows - absent, 1)
+
+
+def product(vectors: Singles, block: Singles) -> Singles:
+    """Return ``vectors @ block`` within `Design.product_error`."""
+    total = vectors[:, :SUMMED_ROWS] @ block[:SUMMED_ROWS]
+    for at in range(SUMMED_ROWS, len(block), SUMMED_ROWS):
+        total += vectors[:, at : at + SUMMED_ROWS] @ block[at : at + SUMMED_ROWS]
+    return total

@@ -1,0 +1,95 @@
+"""Penalties on disjoint groups: the group lasso, and the lasso as its case of single columns."""
+
+import numpy as np
+
+from pystabs.solvers._gaussian import solve_gaussian
+from pystabs.solvers._jit import Floats, Ints, Mask, Singles, kernel
+from pystabs.solvers._linalg import dot
+from pystabs.solvers._logistic import solve_logistic
+from pystabs.solvers._problem import Segment
+from pystabs.solvers._working_sets import WorkingSets
+
+# A newcomer that ties with the model may be an earlier copy of one of its columns.
+NEAR_TIE = 1 - 1e-7
+
+
+class DisjointPenalty:
+    """The sum over units of ``weight * (l1_ratio * norm + (1 - l1_ratio) * norm**2 / 2)``."""
+
+    stride = 12
+    zero = 1e-12
+
+    def __init__(self, unit_of: Ints, weights: Floats, l1_ratio: float) -> None:
+        self.unit_of, self.weights, self.l1_ratio = unit_of, weights, l1_ratio
+        self.sizes = np.bincount(unit_of)
+        self.grouped = len(weights) < len(unit_of)
+        self.order = np.argsort(unit_of, kind="stable")
+        self.unpenalised = weights[unit_of] == 0
+        self._radii = l1_ratio * weights
+        self._starts = np.append(0, np.cumsum(self.sizes))
+
+    def least_weight(self) -> float:
+        per_column = self._radii / np.sqrt(self.sizes)
+        return float(per_column[per_column > 0].min(initial=np.inf))
+
+    def candidates(self, reach: Singles, member: Mask) -> Mask:
+        if not self.grouped:
+            return ~((reach[:, 0] < self._radii[self.unit_of].astype(np.float32)) | member)
+        wanted = np.zeros_like(member)
+        _mark_groups(reach, self._starts, self.order, self._radii, wanted)
+        return wanted & ~member
+
+    def solve(self, sets: WorkingSets, segment: Segment) -> None:
+        model = sets.model
+        terms = (self.weights, self.l1_ratio, model.precision, model.max_iter)
+        units = self.unit_of[sets.arrays.ids]
+        if model.binomial:
+            solve_logistic(sets.arrays, segment, units, *terms, sets.basis, sets.predictor)
+        else:
+            solve_gaussian(sets.arrays, segment, units, *terms)
+
+    def valid_lengths(self, sets: WorkingSets, segment: Segment, solved_widths: Ints) -> Ints:
+        arrays, lengths = sets.arrays, segment.lengths.copy()
+        units, limits = self.unit_of[arrays.ids], NEAR_TIE * self._radii
+        _cut_at_violations(
+            arrays.columns, arrays.n_rows, units, solved_widths, arrays.widths, limits,
+            segment.residuals, segment.alphas, lengths,
+        )  # fmt: skip
+        return lengths
+
+
+@kernel
+def _mark_groups(reach: Singles, starts: Ints, order: Ints, radii: Floats, wanted: Mask) -> None:
+    for i in range(len(reach)):
+        for u in range(len(radii)):
+            total = 0.0
+            for k in range(starts[u], starts[u + 1]):
+                total += reach[i, 0, order[k]] ** 2
+            if not total < radii[u] ** 2:
+                for k in range(starts[u], starts[u + 1]):
+                    wanted[i, order[k]] = True
+
+
+@kernel
+def _cut_at_violations(
+    columns: Floats,
+    n_rows: Ints,
+    units: Ints,
+    solved_widths: Ints,
+    widths: Ints,
+    limits: Floats,
+    residuals: Floats,
+    alphas: Floats,
+    lengths: Ints,
+) -> None:
+    for i in range(len(lengths)):
+        for step in range(lengths[i]):
+            residual, total = residuals[i, step, 0], 0.0
+            for j in range(solved_widths[i], widths[i]):
+                total += (dot(columns[i, j], residual, 0, n_rows[i]) / n_rows[i]) ** 2
+                if j + 1 == widths[i] or units[i, j + 1] != units[i, j]:
+                    if total > (alphas[i, step] * limits[units[i, j]]) ** 2:
+                        lengths[i] = step
+                    total = 0.0
+            if lengths[i] == step:
+                break

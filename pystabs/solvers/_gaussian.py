@@ -1,0 +1,72 @@
+"""Least-squares paths on the working sets, for penalties on disjoint groups."""
+
+import math
+
+import numpy as np
+
+from pystabs.solvers._gram import (
+    Active,
+    Gram,
+    Terms,
+    duality_gap,
+    follow_move,
+    mean_square,
+    new_active,
+    new_terms,
+    subtract_fit,
+)
+from pystabs.solvers._group_lasso import group_descend
+from pystabs.solvers._jit import Floats, Ints, kernel, subroutine
+from pystabs.solvers._lasso import lasso_descend
+from pystabs.solvers._problem import Segment
+from pystabs.solvers._working_sets import Arrays
+
+
+@subroutine
+def descend(
+    gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats, gradient: Floats
+) -> int:
+    """Minimise the quadratic model plus the penalty, and return the number of steps taken."""
+    if len(terms.labels) == gram.width:
+        return lasso_descend(gram, terms, active, alpha, coefs, gradient)
+    return group_descend(gram, terms, active, alpha, coefs, gradient)
+
+
+@kernel
+def solve_gaussian(
+    sets: Arrays,
+    segment: Segment,
+    units: Ints,
+    weights: Floats,
+    l1_ratio: float,
+    precision: float,
+    max_iter: int,
+) -> None:
+    for i in range(len(segment.lengths)):
+        if segment.lengths[i] == 0:
+            continue
+        n_rows, width = sets.n_rows[i], sets.widths[i]
+        response = sets.responses[i, 0, :n_rows]
+        spread = mean_square(response)
+        gram = Gram(sets.columns[i], n_rows, width, sets.products[i], sets.slot[i], sets.filled[i])
+        terms = new_terms(
+            units[i, :width], weights, sets.norms[i], math.sqrt(spread), l1_ratio, precision, max_iter
+        )
+        active = new_active(width)
+        coefs, gradient, move = np.empty(width), np.empty(width), active.scratch[4]
+        for j in range(width):
+            coefs[j] = move[j] = sets.coefs[i, 0, j]
+            gradient[j] = sets.targets[i, 0, j]
+        follow_move(gram, move, gradient, active.indices)
+
+        for step in range(segment.lengths[i]):
+            alpha = segment.alphas[i, step]
+            segment.iterations[i, step] = descend(gram, terms, active, alpha, coefs, gradient)
+            solution, residual = segment.coefs[i, step, 0], segment.residuals[i, step, 0, :n_rows]
+            for j in range(width):
+                solution[j] = coefs[j]
+            for row in range(n_rows):
+                residual[row] = response[row]
+            subtract_fit(residual, gram.columns, coefs, active)
+            gap = duality_gap(terms, alpha, coefs, gradient, mean_square(residual) / 2)
+            segment.gaps[i, step] = 2 * gap / spread if spread > 0 else 0.0

@@ -1,0 +1,204 @@
+"""The group lasso at one penalty, by Newton's method on the active groups.
+
+Away from zero the objective is smooth, so Newton's method converges in a few steps however
+correlated the columns are. A group whose norm a step would take through zero leaves. A group
+enters only when it is further from optimality than every active one, which keeps out copies.
+`gradient` is ``X'r / n`` throughout, the negative gradient of the loss.
+"""
+
+import math
+
+from pystabs.solvers._gram import Active, Gram, Terms, follow_move, gram_row
+from pystabs.solvers._jit import Floats, subroutine
+from pystabs.solvers._linalg import dot, factorise, solve
+
+STALE_RATE = 0.1  # An old Hessian serves while each step shrinks the error by this factor.
+
+
+@subroutine
+def group_descend(
+    gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats, gradient: Floats
+) -> int:
+    """Move coefs and gradient to the optimum, and return the number of steps taken."""
+    norms, errors, move = active.scratch[1], active.scratch[2], active.scratch[4]
+    for j in range(gram.width):
+        move[j] = 0.0
+    last_error = math.inf
+    for n_steps in range(terms.max_iter):
+        error, entering = _survey(terms, alpha, coefs, gradient, norms, errors)
+        if entering >= 0:
+            _enter(gram, terms, alpha, entering, coefs, gradient, move)
+            active.size[0] = -1
+        elif error <= 1:
+            return n_steps
+        else:
+            if active.size[0] < 0 or error > STALE_RATE * last_error:
+                _factorise_hessian(gram, terms, active, alpha, coefs)
+            if not _newton_step(gram, terms, active, alpha, coefs, gradient):
+                _proximal_sweep(gram, terms, active, alpha, coefs, gradient)
+                active.size[0] = -1
+            last_error = error
+            continue
+        follow_move(gram, move, gradient, active.indices)
+    return terms.max_iter
+
+
+@subroutine
+def _survey(
+    terms: Terms, alpha: float, coefs: Floats, gradient: Floats, norms: Floats, errors: Floats
+) -> tuple[float, int]:
+    """Fill in norms and errors. Return the worst active error, in tolerances, and who enters."""
+    starts = terms.starts
+    worst_error, entering, worst_excess = 0.0, -1, 0.0
+    for u in range(len(terms.labels)):
+        weight = alpha * terms.weights[u]
+        radius = terms.l1_ratio * weight
+        size = pull = 0.0
+        for j in range(starts[u], starts[u + 1]):
+            size += coefs[j] * coefs[j]
+            pull += gradient[j] * gradient[j]
+        tolerance = terms.precision * radius + terms.noise[u]
+        norms[u] = 0.0
+        if size > 0:
+            norms[u] = math.sqrt(size)
+            slope, total = radius / norms[u] + weight - radius, 0.0
+            for j in range(starts[u], starts[u + 1]):
+                errors[j] = gradient[j] - slope * coefs[j]
+                total += errors[j] * errors[j]
+            worst_error = max(worst_error, math.sqrt(total) / tolerance)
+        elif pull > radius * radius:
+            excess = (math.sqrt(pull) - radius) / tolerance
+            if entering < 0 or excess > worst_excess + 1:
+                entering, worst_excess = u, excess
+            elif excess > worst_excess - 1 and terms.labels[u] < terms.labels[entering]:
+                entering, worst_excess = u, excess
+    return worst_error, entering if worst_excess > worst_error + 1 else -1
+
+
+@subroutine
+def _enter(
+    gram: Gram, terms: Terms, alpha: float, unit: int, coefs: Floats, gradient: Floats, move: Floats
+) -> None:
+    """Minimise along the unit's gradient."""
+    start, stop = terms.starts[unit], terms.starts[unit + 1]
+    weight = alpha * terms.weights[unit]
+    radius = terms.l1_ratio * weight
+    squared = dot(gradient, gradient, start, stop)
+    curvature = (weight - radius) * squared
+    for j in range(start, stop):
+        curvature += gradient[j] * dot(gram.products[gram_row(gram, j)], gradient, start, stop)
+    length = (squared - radius * math.sqrt(squared)) / curvature
+    for j in range(start, stop):
+        coefs[j] = move[j] = length * gradient[j]
+
+
+@subroutine
+def _factorise_hessian(
+    gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats
+) -> None:
+    columns, hessian, norms, starts = active.columns, active.factor, active.scratch[1], terms.starts
+    size = 0
+    for u in range(len(terms.labels)):
+        if norms[u] > 0:
+            for j in range(starts[u], starts[u + 1]):
+                columns[size] = j
+                size += 1
+    i = 0
+    for u in range(len(terms.labels)):
+        if norms[u] > 0:
+            weight = alpha * terms.weights[u]
+            radius = terms.l1_ratio * weight
+            bend, inverse = radius / norms[u], 1 / norms[u]
+            for j in range(starts[u], starts[u + 1]):
+                row = gram_row(gram, j)
+                for k in range(i, size):
+                    hessian[i, k] = gram.products[row, columns[k]]
+                if starts[u + 1] - starts[u] > 1:  # A lone column's penalty does not bend.
+                    hessian[i, i] += bend
+                    for k in range(starts[u + 1] - j):
+                        hessian[i, i + k] -= bend * (coefs[j] * inverse) * (coefs[j + k] * inverse)
+                hessian[i, i] += weight - radius
+                if hessian[i, i] == 0:  # A constant column in an unpenalised group.
+                    hessian[i, i] = 1.0
+                i += 1
+    factorise(hessian, size)
+    active.size[0] = size
+
+
+@subroutine
+def _newton_step(
+    gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats, gradient: Floats
+) -> bool:
+    """Take a step that lowers the objective, if one is found."""
+    columns, size, starts = active.columns, active.size[0], terms.starts
+    norms, errors = active.scratch[1], active.scratch[2]
+    direction, move, trial = active.scratch[3], active.scratch[4], active.scratch[5]
+    for k in range(size):
+        trial[k] = errors[columns[k]]
+    solve(active.factor, size, trial)
+    for k in range(size):
+        direction[columns[k]] = trial[k]
+
+    length, leaving = 1.0, -1
+    for u in range(len(terms.labels)):
+        if norms[u] > 0 and terms.weights[u] > 0:
+            inward = -dot(coefs, direction, starts[u], starts[u + 1])
+            if length * inward >= norms[u] * norms[u]:
+                length, leaving = norms[u] * norms[u] / inward, u
+
+    for _ in range(4):
+        for j in range(gram.width):
+            trial[j] = gradient[j]
+        for k in range(size):
+            move[columns[k]] = length * direction[columns[k]]
+        if leaving >= 0:
+            for j in range(starts[leaving], starts[leaving + 1]):
+                move[j] = -coefs[j]
+        follow_move(gram, move, trial, active.indices)
+
+        # Differences of norms are formed without cancellation, to judge steps near the optimum.
+        change = 0.0
+        for u in range(len(terms.labels)):
+            if norms[u] > 0:
+                growth = 0.0
+                for j in range(starts[u], starts[u + 1]):
+                    step = -coefs[j] if u == leaving else length * direction[j]
+                    growth += step * (2 * coefs[j] + step)
+                    change -= step * (gradient[j] + trial[j]) / 2
+                new_norm = math.sqrt(max(norms[u] * norms[u] + growth, 0.0))
+                slope = terms.l1_ratio / (norms[u] + new_norm) + (1 - terms.l1_ratio) / 2
+                change += alpha * terms.weights[u] * growth * slope
+        if change < 0:
+            for k in range(size):
+                coefs[columns[k]] += length * direction[columns[k]]
+            for j in range(gram.width):
+                gradient[j] = trial[j]
+            if leaving >= 0:
+                for j in range(starts[leaving], starts[leaving + 1]):
+                    coefs[j] = 0.0
+                active.size[0] = -1
+            return leaving >= 0 or length == 1
+        length, leaving = length / 2, -1
+    return False
+
+
+@subroutine
+def _proximal_sweep(
+    gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats, gradient: Floats
+) -> None:
+    """Take a proximal gradient step in each active group: slow, but sure to make progress."""
+    norms, move, starts = active.scratch[1], active.scratch[4], terms.starts
+    for u in range(len(terms.labels)):
+        if norms[u] > 0:
+            trace = squared = 0.0
+            for j in range(starts[u], starts[u + 1]):
+                trace += gram.products[gram_row(gram, j), j]
+            for j in range(starts[u], starts[u + 1]):
+                squared += (trace * coefs[j] + gradient[j]) ** 2
+            weight = alpha * terms.weights[u]
+            radius = terms.l1_ratio * weight
+            keep = 1 - radius / math.sqrt(squared) if squared > radius * radius else 0.0
+            for j in range(starts[u], starts[u + 1]):
+                updated = keep * (trace * coefs[j] + gradient[j]) / (trace + weight - radius)
+                coefs[j], move[j] = updated, updated - coefs[j]
+            follow_move(gram, move, gradient, active.indices)

@@ -1,0 +1,136 @@
+"""Overlapping groups of coefficients, and the curvature of the sum of their norms.
+
+That curvature is a diagonal matrix less one rank-one term for each group that is not zero. By
+Woodbury's identity, solving with it takes a sparse Cholesky factor with one row a group.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pystabs.solvers._jit import Floats, Ints, span, subroutine
+
+
+class Groups(NamedTuple):
+    starts: Ints  # Group g is members[starts[g]:starts[g + 1]].
+    members: Ints
+    radii: Floats
+
+
+class Curvature(NamedTuple):
+    """``diag(1 / inverse_diagonal) - sum(v v')`` over the bent groups, and its factor."""
+
+    inverse_diagonal: Floats
+    bent: Groups  # With the entries of each v in place of radii.
+    column_starts: Ints  # The factor's columns, each with its inverse pivot first.
+    rows: Ints
+    values: Floats
+    scratch: Floats
+
+
+@subroutine
+def restrict(groups: Groups, position: Ints) -> Groups:
+    """Renumber the members by their position, dropping those at -1 and groups left empty."""
+    starts, members, radii = groups
+    n_kept = 0
+    for k in range(len(members)):
+        n_kept += position[members[k]] >= 0
+    new_starts, new_members = np.empty(n_kept + 1, np.int64), np.empty(n_kept, np.int64)
+    new_radii = np.empty(n_kept)
+    n_groups = count = new_starts[0] = 0
+    for g in range(len(radii)):
+        for k in span(starts[g], starts[g + 1]):
+            if position[members[k]] >= 0:
+                new_members[count] = position[members[k]]
+                count += 1
+        if count > new_starts[n_groups]:
+            new_radii[n_groups] = radii[g]
+            n_groups += 1
+            new_starts[n_groups] = count
+    return Groups(new_starts[: n_groups + 1], new_members, new_radii[:n_groups])
+
+
+@subroutine
+def factorise_curvature(inverse_diagonal: Floats, bent: Groups, capacity: int) -> Curvature:
+    """Factorise ``I - V' D^-1 V`` column by column, with room for at least `capacity` entries."""
+    starts, members, vectors = bent
+    n_groups, n_entries = len(starts) - 1, starts[-1]
+    # For each entry, its group and the next entry of the same coefficient.
+    owner, following = np.empty(n_entries, np.int64), np.empty(n_entries, np.int64)
+    latest = np.empty(len(inverse_diagonal), np.int64)
+    for e in range(len(latest)):
+        latest[e] = -1
+    for g in range(n_groups - 1, -1, -1):
+        for k in span(starts[g], starts[g + 1]):
+            member = np.uint64(members[k])
+            owner[k], following[k], latest[member] = g, latest[member], k
+
+    # Finished columns wait in a list under the row of their next unused entry.
+    lists = np.empty((4, n_groups + 1), np.int64)
+    column_starts, waiting, queued, cursor = lists[0], lists[1], lists[2], lists[3]
+    work = np.empty(n_groups)
+    while True:
+        rows, values = np.empty(capacity + n_groups, np.int64), np.empty(capacity + n_groups)
+        for g in range(n_groups):
+            waiting[g], work[g] = -1, 0.0
+        count = column_starts[0] = 0
+        for g in range(n_groups):
+            if count > capacity:
+                break
+            low, high = n_groups, g
+            for k in span(starts[g], starts[g + 1]):
+                scaled = vectors[k] * inverse_diagonal[np.uint64(members[k])]
+                work[g] -= scaled * vectors[k]
+                other = following[k]
+                while other >= 0:
+                    row = owner[other]
+                    work[row] -= scaled * vectors[other]
+                    low, high, other = min(low, row), max(high, row), following[other]
+            column = waiting[g]
+            while column >= 0:
+                at, end, later = cursor[column], column_starts[column + 1], queued[column]
+                for k in span(at, end):
+                    work[np.uint64(rows[k])] -= values[at] * values[k]
+                if at + 1 < end:
+                    row = rows[at + 1]
+                    low, high = min(low, row), max(high, rows[end - 1])
+                    cursor[column], queued[column], waiting[row] = at + 1, waiting[row], column
+                column = later
+            inverse = 1 / math.sqrt(max(1 + work[g], 1e-15))
+            first, values[count], work[g] = count + 1, inverse, 0.0
+            count += 1
+            for row in range(low, high + 1):
+                if work[row] != 0:
+                    rows[count], values[count], work[row] = row, work[row] * inverse, 0.0
+                    count += 1
+            column_starts[g + 1] = count
+            if count > first:
+                cursor[g], queued[g], waiting[rows[first]] = first, waiting[rows[first]], g
+        if count <= capacity:
+            return Curvature(inverse_diagonal, bent, column_starts, rows, values, work)
+        capacity = 2 * count
+
+
+@subroutine
+def solve_curvature(curvature: Curvature, vector: Floats, out: Floats) -> None:
+    inverse_diagonal, (starts, members, vectors), column_starts, rows, values, work = curvature
+    for e in range(len(out)):
+        out[e] = vector[e] * inverse_diagonal[e]
+    for g in range(len(work)):
+        total = 0.0
+        for k in span(starts[g], starts[g + 1]):
+            total += vectors[k] * out[np.uint64(members[k])]
+        work[g] = total
+    for g in range(len(work)):
+        total = work[g] = work[g] * values[column_starts[g]]
+        for k in span(column_starts[g] + 1, column_starts[g + 1]):
+            work[np.uint64(rows[k])] -= values[k] * total
+    for g in range(len(work) - 1, -1, -1):
+        total = work[g]
+        for k in span(column_starts[g] + 1, column_starts[g + 1]):
+            total -= values[k] * work[np.uint64(rows[k])]
+        total = work[g] = total * values[column_starts[g]]
+        for k in span(starts[g], starts[g + 1]):
+            member = np.uint64(members[k])
+            out[member] += total * vectors[k] * inverse_diagonal[member]

@@ -1,0 +1,82 @@
+"""What the solvers are given, and what they return."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from pystabs.solvers._design import Design
+from pystabs.solvers._jit import Floats, Ints, Mask, Singles
+
+if TYPE_CHECKING:
+    from pystabs.solvers._working_sets import WorkingSets
+
+
+class Segment(NamedTuple):
+    """Each subset's solutions on its working set, over a stretch of the penalty grid."""
+
+    alphas: Floats  # (subsets, steps)
+    lengths: Ints  # (subsets,) how many of the steps each subset takes
+    coefs: Floats  # (subsets, steps, outputs, working columns)
+    residuals: Floats  # (subsets, steps, outputs, rows)
+    predictors: Floats  # (subsets, steps, rows) the linear predictor; binomial models only
+    gaps: Floats  # (subsets, steps) duality gaps, relative to the loss of the empty model
+    iterations: Ints  # (subsets, steps)
+
+
+class Penalty(Protocol):
+    """The part of a solver that depends on the penalty."""
+
+    stride: int  # How many penalties to solve between two checks of all columns.
+    zero: float  # A term of the fit with at most this share of the response's spread is zero.
+    order: Ints  # The columns, unit by unit.
+    unpenalised: Mask
+    unit_of: Ints  # Columns with one label are selected together.
+
+    def least_weight(self) -> float:
+        """Return w such that gradients of at most ``alpha * w`` leave the model empty."""
+
+    def candidates(self, reach: Singles, member: Mask) -> Mask:
+        """Return the columns outside the working sets that may belong in a model.
+
+        `reach` bounds ``|gradient| / alpha``, with shape (subsets, outputs, columns).
+        """
+
+    def solve(self, sets: "WorkingSets", segment: Segment) -> None:
+        """Fill in the segment."""
+
+    def valid_lengths(self, sets: "WorkingSets", segment: Segment, solved_widths: Ints) -> Ints:
+        """Return how many steps stay optimal now that the working sets have grown."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """A penalised regression on fixed data, to be fitted on any subset of the rows."""
+
+    design: Design
+    covariates: Floats  # (covariates, rows)
+    penalty: Penalty
+    binomial: bool
+    fit_intercept: bool
+    standardize: bool
+    standardize_outputs: bool
+    orthonormal_groups: list[Ints] | None
+    weigh_by_rank: bool
+    tol: float
+    max_iter: int
+
+    @property
+    def precision(self) -> float:
+        """Relative error allowed in the optimality conditions.
+
+        A looser `tol` does not loosen it, so that supports do not depend on `tol`.
+        """
+        return min(1e-9, self.tol / 100)
+
+
+class Solutions(NamedTuple):
+    """The selected coefficients of some subsets at some penalties, one entry each."""
+
+    subset: Ints
+    step: Ints
+    output: Ints
+    column: Ints
+    coef: Floats  # On the scale of the data.

@@ -1,0 +1,74 @@
+"""Exact centring and scaling of columns within a subset of the rows."""
+
+import math
+
+import numpy as np
+
+from pystabs.solvers._design import BLOCK_CELLS, Design
+from pystabs.solvers._jit import Floats, Ints, Mask, kernel, span, subroutine
+
+CONSTANT = 1e-14  # A spread this small, relative to the mean, is only rounding.
+DEPENDENT = 1e-9  # A direction this short, among columns of unit length, is only rounding.
+
+
+@subroutine
+def centre(column: Floats, rows: Ints, out: Floats) -> tuple[float, float]:
+    """Write the centred rows of the column to out. Return its mean and standard deviation."""
+    n_rows = len(rows)
+    first, total = column[rows[0]], 0.0
+    for k in span(0, n_rows):
+        out[k] = column[np.uint64(rows[k])] - first  # Shifted first, as a large mean would cancel.
+    for k in span(0, n_rows):
+        total += out[k]
+    shift, squares = total / n_rows, 0.0
+    for k in span(0, n_rows):
+        out[k] -= shift
+        squares += out[k] * out[k]
+    mean, spread = first + shift, math.sqrt(squares / n_rows)
+    return mean, spread if spread > CONSTANT * abs(mean) else 0.0
+
+
+@kernel
+def standardise_into(table: Floats, places: Ints, rows: Ints, out: Floats, moments: Floats) -> None:
+    for k in range(len(places)):
+        mean, spread = centre(table[places[k]], rows, out[k])
+        moments[0, k], moments[1, k] = mean, spread
+        inverse = 1 / spread if spread > 0 else 0.0
+        for row in range(len(rows)):
+            out[k, row] *= inverse
+
+
+def standardised(table: Floats, places: Ints, rows: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return some of a table's vectors standardised on these rows, their means and spreads."""
+    out, moments = np.empty((len(places), len(rows))), np.empty((2, len(places)))
+    standardise_into(table, places, rows, out, moments)
+    return out, moments[0], moments[1]
+
+
+def constant_within(design: Design, rows: Mask, asked: Mask) -> Mask:
+    """Return which of the asked (subset, column) pairs are constant."""
+    constant = np.zeros_like(asked)
+    columns = np.flatnonzero(asked.any(axis=0))
+    width = max(BLOCK_CELLS // design.n_rows, 1)
+    for start in range(0, len(columns), width):
+        chunk = columns[start : start + width]
+        table = design.columns(chunk)
+        for i in np.flatnonzero(asked[:, chunk].any(axis=1)):
+            places = np.flatnonzero(asked[i, chunk])
+            spreads = standardised(table, places, np.flatnonzero(rows[i]))[2]
+            constant[i, chunk[places]] = spreads == 0
+    return constant
+
+
+def orthonormal_basis(covariates: Floats, rows: Ints, intercept: bool = True) -> Floats:
+    """Return orthonormal rows that span the intercept and the covariates on these rows."""
+    ones = np.full((int(intercept), len(rows)), len(rows) ** -0.5)
+    if not len(covariates):
+        return ones
+    if intercept:
+        vectors = standardised(covariates, np.arange(len(covariates)), rows)[0]
+    else:
+        vectors = covariates[:, rows]
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    _, values, directions = np.linalg.svd(vectors / np.where(lengths, lengths, 1), False)
+    return np.vstack([ones, directions[values > DEPENDENT]])

@@ -1,0 +1,165 @@
+"""Follows the penalty paths of a batch of row subsets together, certifying every solution."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from pystabs.solvers._jit import Floats, Ints, Mask, kernel
+from pystabs.solvers._problem import Model, Segment, Solutions
+from pystabs.solvers._screen import Screen
+from pystabs.solvers._working_sets import Arrays, WorkingSets
+
+FORECAST_MARGIN = 1.08  # A column joins a working set a little before it is expected to enter.
+
+
+class Tracer:
+    """The paths of some row subsets down one decreasing grid of penalties.
+
+    Attributes
+    ----------
+    depths : array of shape (subsets,)
+        How many penalties each subset has solved.
+    gaps, iterations : arrays of shape (subsets, penalties)
+        The relative duality gap of each solution, and the steps it took.
+    predictors : array of shape (subsets, penalties, rows), or None
+        The linear predictors of a binomial model, if `keep_predictors`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        rows: Mask,
+        responses: Floats,
+        alphas: Floats,
+        gains: Floats | None = None,
+        keep_predictors: bool = False,
+    ) -> None:
+        self._alphas, self._penalty = alphas, model.penalty
+        sets = self._sets = WorkingSets(model, rows, responses, gains)
+        self._screen = Screen(sets, rows)
+        self.depths = np.zeros(len(rows), np.int64)
+        self.gaps = np.zeros((len(rows), len(alphas)))
+        self.iterations = np.zeros((len(rows), len(alphas)), np.int64)
+        self.predictors = None
+        if keep_predictors and model.binomial:
+            self.predictors = np.repeat(sets.predictor[:, None], len(alphas), axis=1)
+
+        residuals = sets.arrays.responses
+        if model.binomial:
+            residuals = residuals - 1 / (1 + np.exp(-sets.predictor[:, None]))
+        self._screen.refer_to(np.arange(len(rows)), residuals, np.full(len(rows), np.nan))
+        exact = self._screen.unscreened | self._penalty.unpenalised
+        if exact.any():
+            units = self._penalty.unit_of
+            sets.add(np.array([np.isin(units, units[columns]) for columns in exact]))
+        elif not (model.binomial and len(model.covariates)):
+            self._skip_empty_models(residuals)
+
+    def _skip_empty_models(self, residuals: Floats) -> None:
+        alphas, ones = self._alphas, np.ones_like(self.depths)
+        reach = self._screen.bound(residuals[:, None], alphas[0] * ones[:, None], ones)
+        largest, nobody = reach.max(axis=0, keepdims=True), self._sets.member[:1]
+
+        def may_select(alpha: float) -> bool:
+            return self._penalty.candidates(largest * np.float32(alphas[0] / alpha), nobody).any()
+
+        self.depths[:] = bisect_left(alphas, True, key=may_select)  # type: ignore[call-overload]
+        self._screen.date(alphas[max(self.depths[0] - 1, 0)])
+
+    def advance(self, goals: Ints) -> Solutions:
+        """Go some way towards these depths, and return the solutions that were certified."""
+        sets, screen, penalty = self._sets, self._screen, self._penalty
+        lengths = (goals - self.depths).clip(0, penalty.stride)
+        steps = self.depths[:, None] + np.arange(max(lengths.max(), 1))
+        alphas = self._alphas[steps.clip(max=len(self._alphas) - 1)]
+        moving, last = np.flatnonzero(lengths), np.maximum(lengths - 1, 0)
+        last_alphas = alphas[np.arange(len(alphas)), last]
+
+        reach = screen.forecast(last_alphas, lengths > 0)
+        reach *= np.float32(FORECAST_MARGIN)
+        sets.add(penalty.candidates(reach, sets.member))
+        segment = self._new_segment(alphas, lengths)
+        penalty.solve(sets, segment)
+
+        screen.refer_to(moving, segment.residuals[moving, last[moving]], last_alphas[moving])
+        reach = screen.bound(segment.residuals, alphas, lengths)
+        solved_widths = sets.arrays.widths.copy()
+        sets.add(penalty.candidates(reach, sets.member))
+        lengths = penalty.valid_lengths(sets, segment, solved_widths)
+        return self._accept(segment, lengths, solved_widths)
+
+    def _new_segment(self, alphas: Floats, lengths: Ints) -> Segment:
+        arrays = self._sets.arrays
+        _, n_outputs, longest = arrays.responses.shape
+        return Segment(
+            alphas=alphas,
+            lengths=lengths,
+            coefs=np.zeros((*alphas.shape, n_outputs, arrays.widths.max())),
+            residuals=np.empty((*alphas.shape, n_outputs, longest)),
+            predictors=np.zeros((*alphas.shape, longest if self._sets.model.binomial else 0)),
+            gaps=np.zeros(alphas.shape),
+            iterations=np.zeros(alphas.shape, np.int64),
+        )
+
+    def _accept(self, segment: Segment, lengths: Ints, solved_widths: Ints) -> Solutions:
+        sets, arrays = self._sets, self._sets.arrays
+        moved = np.flatnonzero(lengths)
+        last = (moved, lengths[moved] - 1)
+        arrays.coefs[moved, :, : segment.coefs.shape[3]] = segment.coefs[last]
+        subset, offset = np.nonzero(np.arange(segment.gaps.shape[1]) < lengths[:, None])
+        solved = (subset, self.depths[subset] + offset)
+        self.gaps[solved] = segment.gaps[subset, offset]
+        self.iterations[solved] = segment.iterations[subset, offset]
+        if sets.model.binomial:
+            sets.predictor[moved] = segment.predictors[last]
+            if self.predictors is not None:
+                self.predictors[solved] = segment.predictors[subset, offset]
+        if sets.whitening:
+            for i in moved:
+                width = solved_widths[i]
+                sets.whitening.whiten(i, arrays.ids[i, :width], segment.coefs[i, :, 0, :width].T)
+        units = self._penalty.unit_of[arrays.ids]
+        entries, coefs = _list_entries(
+            arrays, segment.coefs, lengths, self.depths, units, sets.output_scales, self._penalty.zero
+        )
+        self.depths += lengths
+        return Solutions(entries[0], entries[1], entries[2], entries[3], coefs)
+
+
+@kernel
+def _list_entries(
+    sets: Arrays, coefs: Floats, lengths: Ints, depths: Ints, units: Ints, output_scales: Floats, zero: float
+) -> tuple[Ints, Floats]:
+    """List every column that varies in each unit that is more than dust."""
+    n_outputs, width = coefs.shape[2], coefs.shape[3]
+    entries, values = np.empty((4, 0), np.int64), np.empty(0)
+    for storing in range(2):  # The first pass only counts.
+        count = 0
+        for i in range(len(lengths)):
+            own, norms, scales = units[i], sets.norms[i], sets.scales[i]
+            for output in range(n_outputs):
+                response, total = sets.responses[i, output], 0.0
+                for row in range(len(response)):
+                    total += response[row] * response[row]
+                dust = zero * np.sqrt(total / sets.n_rows[i])
+                for step in range(lengths[i]):
+                    solution, listed = coefs[i, step, output], 0
+                    for j in range(width):
+                        if abs(solution[j]) * norms[j] <= dust or j < listed:
+                            continue
+                        listed = j
+                        while listed > 0 and own[listed - 1] == own[j]:
+                            listed -= 1
+                        while listed < min(width, sets.widths[i]) and own[listed] == own[j]:
+                            if scales[listed] > 0:
+                                if storing:
+                                    entries[0, count], entries[1, count] = i, depths[i] + step
+                                    entries[2, count] = output
+                                    entries[3, count] = sets.ids[i, listed]
+                                    scale = scales[listed] * output_scales[i, output]
+                                    values[count] = solution[listed] * scale
+                                count += 1
+                            listed += 1
+        if not storing:
+            entries, values = np.empty((4, count), np.int64), np.empty(count)
+    return entries, values

@@ -1,0 +1,64 @@
+"""Orthonormalising each group within each subset, as grpreg's objective asks."""
+
+import numpy as np
+
+from pystabs.solvers._design import BLOCK_CELLS, Design
+from pystabs.solvers._jit import Floats, Ints, Mask, Singles
+from pystabs.solvers._standardise import standardised
+
+NULL_EIGENVALUE = 1e-11
+
+
+class Whitening:
+    """The symmetric matrices that turn standardised groups into orthonormal ones.
+
+    With `by_rank` they also stretch a deficient group by the root of size over rank, which turns
+    a weight of root size into one of root rank.
+    """
+
+    def __init__(self, design: Design, groups: list[Ints], rows: Mask, by_rank: bool) -> None:
+        shape = (len(rows), design.n_columns)
+        self.spreads = np.ones(shape)
+        self.stretch = np.ones(shape, np.float32)
+        self.amplification = np.ones(shape, np.float32)  # Of an error in the gradient.
+        self._buckets: list[tuple[Ints, Floats]] = []
+        self._bucket_of = np.empty(design.n_columns, np.int64)
+        self._place_of = np.empty(design.n_columns, np.int64)
+        for size in sorted({len(group) for group in groups}):
+            members = np.array([group for group in groups if len(group) == size])
+            self._bucket_of[members] = len(self._buckets)
+            self._place_of[members] = np.arange(len(members))[:, None]
+            step = max(BLOCK_CELLS // (design.n_rows * size), 1)
+            parts = [members[at : at + step] for at in range(0, len(members), step)]
+            matrices = [self._inverse_roots(design, part, rows, by_rank) for part in parts]
+            self._buckets.append((members, np.concatenate(matrices, axis=1)))
+
+    def _inverse_roots(self, design: Design, members: Ints, rows: Mask, by_rank: bool) -> Floats:
+        table, places = design.table_of(members.ravel())
+        roots = []
+        for i, mask in enumerate(rows):
+            columns, _, spreads = standardised(table, places, np.flatnonzero(mask))
+            stacked = columns.reshape(*members.shape, -1)
+            values, vectors = np.linalg.eigh(stacked @ stacked.transpose(0, 2, 1) / mask.sum())
+            kept = values > NULL_EIGENVALUE
+            scales = kept / np.sqrt(np.where(kept, values, 1))
+            root = (vectors * scales[:, None]) @ vectors.transpose(0, 2, 1)
+            self.spreads[i, members] = spreads.reshape(members.shape)
+            self.amplification[i, members] = np.abs(root).sum(axis=2)
+            if by_rank:
+                ranks = np.maximum(kept.sum(axis=1, keepdims=True), 1)
+                self.stretch[i, members] = np.sqrt(members.shape[1] / ranks)
+            roots.append(root)
+        return np.stack(roots)
+
+    def whiten_gradients(self, subsets: Ints, gradients: Singles) -> None:
+        for members, roots in self._buckets:
+            gradients[:, members] = np.einsum("igjk,igk->igj", roots[subsets], gradients[:, members])
+
+    def whiten(self, subset: int, ids: Ints, values: Floats) -> None:
+        """Transform, in place, the rows of values, which are whole groups in column order."""
+        buckets = self._bucket_of[ids]
+        for bucket in np.unique(buckets):
+            members, roots = self._buckets[bucket]
+            places = np.flatnonzero(buckets == bucket).reshape(-1, members.shape[1])
+            values[places] = roots[subset, self._place_of[ids[places[:, 0]]]] @ values[places]
