@@ -7,21 +7,50 @@ from pystabs._version import __version__
 from pystabs.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from pystabs.control._bounds import error_bound
+    from pystabs.control._bounds import ErrorBound, error_bound
+    from pystabs.control._cross_validation import CrossValidation
+    from pystabs.control._graph import GraphSelection
+    from pystabs.control._screen_and_clean import ScreenAndClean
+    from pystabs.control._stability import StabilitySelection
+    from pystabs.selectors import SIOL, GroupLasso, Lasso
 
 # Imported on first use, so that `pystabs --help` loads no numerical library.
 _HOMES = {
+    "CrossValidation": "control._cross_validation",
+    "ErrorBound": "control._bounds",
+    "GraphSelection": "control._graph",
+    "GroupLasso": "selectors",
+    "Lasso": "selectors",
+    "SIOL": "selectors",
+    "ScreenAndClean": "control._screen_and_clean",
+    "StabilitySelection": "control._stability",
     "error_bound": "control._bounds",
 }
+_SUBPACKAGES = ("io", "report", "simulate")
 
-__all__ = ["InputError", "InputWarning", "__version__", "error_bound"]
+__all__ = [
+    "SIOL",
+    "CrossValidation",
+    "ErrorBound",
+    "GraphSelection",
+    "GroupLasso",
+    "InputError",
+    "InputWarning",
+    "Lasso",
+    "ScreenAndClean",
+    "StabilitySelection",
+    "__version__",
+    "error_bound",
+]
 
 
 def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"pystabs.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'pystabs' has no attribute {name!r}")
     return getattr(import_module(f"pystabs.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, *_SUBPACKAGES]

@@ -53,3 +53,29 @@ def suggestion(unknown: object, known: Collection[object]) -> str:
     """Return a sentence offering the nearest known name, with a leading space, or nothing."""
     nearest = get_close_matches(str(unknown), [str(name) for name in known], n=1, cutoff=0.4)
     return f" Did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def seed_from(random_state: Any) -> int:
+    """Return a seed to record and reuse. Without one, it comes from the operating system."""
+    import numpy as np
+
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31 - 1))
+    if random_state is None or isinstance(random_state, np.random.Generator):
+        return int(np.random.default_rng(random_state).integers(2**31 - 1))
+    return count("random_state", random_state, at_least=0)
+
+
+def penalty_grid(alphas: Any) -> Any:
+    """Return a strictly decreasing array of positive penalties."""
+    import numpy as np
+
+    try:
+        grid = np.array(alphas, dtype=np.float64, ndmin=1)
+    except (TypeError, ValueError):
+        grid = np.empty(0)
+    if grid.ndim != 1 or not grid.size or not (np.isfinite(grid) & (grid > 0)).all():
+        raise InputError("alphas must be a list of positive, finite numbers.")
+    if (np.diff(grid) >= 0).any():
+        raise InputError("alphas must decrease; sort them from the largest down, without repeats.")
+    return grid

@@ -1,1 +1,4 @@
-"""Error control: stability selection, screen and clean, cross-validation and the audit."""
+"""Error control: stability selection, screen and clean, cross-validation and the audit.
+
+Its public names are exported by `pystabs` itself.
+"""

@@ -58,6 +58,9 @@ class Design:
         """Return the value on which `blocks` centres each column."""
         return np.concatenate([self._block_means(span) for span in self.spans])
 
+    def count_missing(self) -> int:
+        return sum(np.count_nonzero(self._read(span) == self.missing) for span in self.spans)
+
     def blocks(self) -> Iterator[tuple[slice, Singles]]:
         """Yield all columns, centred, in single precision, a block at a time."""
         for span in self.spans:

@@ -50,7 +50,13 @@ def solve_gaussian(
         spread = mean_square(response)
         gram = Gram(sets.columns[i], n_rows, width, sets.products[i], sets.slot[i], sets.filled[i])
         terms = new_terms(
-            units[i, :width], weights, sets.norms[i], math.sqrt(spread), l1_ratio, precision, max_iter
+            units[i, :width],
+            weights,
+            sets.norms[i],
+            math.sqrt(spread),
+            l1_ratio,
+            precision,
+            max_iter,
         )
         active = new_active(width)
         coefs, gradient, move = np.empty(width), np.empty(width), active.scratch[4]

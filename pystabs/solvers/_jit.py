@@ -1,6 +1,7 @@
 """How kernels are compiled and cached, and the array types that they take."""
 
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -52,7 +53,10 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.shown and started.data["dispatcher"].py_func.__module__.startswith("pystabs"):
             self.shown = True
-            print("pystabs: compiling its solvers; later runs reuse them.", file=sys.stderr)
+            # Inside R, sys.stderr is R's console, which only the main thread may touch.
+            in_main = threading.current_thread() is threading.main_thread()
+            stream = sys.stderr if in_main else sys.__stderr__
+            print("pystabs: compiling its solvers; later runs reuse them.", file=stream)
 
     def on_end(self, ended: Any) -> None:
         pass

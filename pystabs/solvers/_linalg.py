@@ -34,7 +34,12 @@ def multiply_rows(
             second += matrix[j, at] * vector[at]
             third += matrix[k, at] * vector[at]
             fourth += matrix[m, at] * vector[at]
-        out[i], out[j], out[k], out[m] = scale * first, scale * second, scale * third, scale * fourth
+        out[i], out[j], out[k], out[m] = (
+            scale * first,
+            scale * second,
+            scale * third,
+            scale * fourth,
+        )
 
 
 @subroutine

@@ -54,14 +54,14 @@ class Model:
     design: Design
     covariates: Floats  # (covariates, rows)
     penalty: Penalty
-    binomial: bool
-    fit_intercept: bool
-    standardize: bool
-    standardize_outputs: bool
-    orthonormal_groups: list[Ints] | None
-    weigh_by_rank: bool
-    tol: float
-    max_iter: int
+    binomial: bool = False
+    fit_intercept: bool = True
+    standardize: bool = True
+    standardize_outputs: bool = False
+    orthonormal_groups: list[Ints] | None = None
+    weigh_by_rank: Mask | None = None  # The columns whose group's weight follows its rank.
+    tol: float = 1e-6
+    max_iter: int = 10_000
 
     @property
     def precision(self) -> float:
@@ -80,3 +80,6 @@ class Solutions(NamedTuple):
     output: Ints
     column: Ints
     coef: Floats  # On the scale of the data.
+
+    def where(self, kept: Mask) -> "Solutions":
+        return Solutions(*(values[kept] for values in self))  # type: ignore[arg-type]

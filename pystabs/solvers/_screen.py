@@ -215,7 +215,12 @@ def _decompose(
                     rest += (residual[row] - mean - a * first[row] - b * second[row]) ** 2
                 slack = math.sqrt(rest / n) + errors[i] * (abs(a) + abs(b))
                 mix, alpha = mixes[i, step, output], alphas[i, step]
-                mix[0], mix[1], mix[2], mix[3] = a / alpha, b / alpha, slack / alpha, abs(mean) / alpha
+                mix[0], mix[1], mix[2], mix[3] = (
+                    a / alpha,
+                    b / alpha,
+                    slack / alpha,
+                    abs(mean) / alpha,
+                )
 
 
 @kernel

@@ -36,7 +36,9 @@ class OverlappingPenalty:
         by_input = [(elements[outputs].T, weight) for outputs, weight in output_groups if weight]
         by_output = [(elements[:, columns], weight) for columns, weight in input_groups if weight]
         # Eliminating the family of smaller groups first keeps the solver's Cholesky factor sparse.
-        kinds = sorted([by_input, by_output], key=lambda kind: max([0, *(m.shape[1] for m, _ in kind)]))
+        kinds = sorted(
+            [by_input, by_output], key=lambda kind: max([0, *(m.shape[1] for m, _ in kind)])
+        )
         families = kinds[0] + kinds[1]
         counts = [len(members) for members, _ in families]
         sizes = np.repeat([members.shape[1] for members, _ in families], counts).astype(np.int64)
@@ -173,7 +175,9 @@ def _solve_subset(
                 count += abs(coef) > soft
             subtract_rows(residual, gram.columns, rows, amounts, count)
             loss += mean_square(residual) / 2
-        segment.gaps[i, step] = 2 * _duality_gap(problem, point, alpha, capacities, noise, loss) / total
+        segment.gaps[i, step] = (
+            2 * _duality_gap(problem, point, alpha, capacities, noise, loss) / total
+        )
 
 
 @subroutine

@@ -87,7 +87,11 @@ def newton_descend(
         curvature = factorise_curvature(inverse_diagonal, used, capacity)
         capacity = len(curvature.rows) - n_bent
         _conjugate_gradients(curvature, blocks, point.errors, error, tolerance, step, vectors[2:])
-        length = 1.0 if n_steps < FULL_STEPS else _line_minimum(problem, point, alpha, blocks, step, vectors[2])
+        length = (
+            1.0
+            if n_steps < FULL_STEPS
+            else _line_minimum(problem, point, alpha, blocks, step, vectors[2])
+        )
         _take_step(problem, point, step, length)
     return max_iter
 
@@ -220,7 +224,13 @@ def _conjugate_gradients(
     vectors: Floats,
 ) -> None:
     """Solve ``(curvature + blocks) step = errors`` roughly, preconditioned by the curvature."""
-    rest, solved, direction, bent, image = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
+    rest, solved, direction, bent, image = (
+        vectors[0],
+        vectors[1],
+        vectors[2],
+        vectors[3],
+        vectors[4],
+    )
     size = len(step)
     for e in range(size):
         rest[e], step[e], direction[e], bent[e] = errors[e], 0.0, 0.0, 0.0

@@ -120,7 +120,13 @@ class Tracer:
                 sets.whitening.whiten(i, arrays.ids[i, :width], segment.coefs[i, :, 0, :width].T)
         units = self._penalty.unit_of[arrays.ids]
         entries, coefs = _list_entries(
-            arrays, segment.coefs, lengths, self.depths, units, sets.output_scales, self._penalty.zero
+            arrays,
+            segment.coefs,
+            lengths,
+            self.depths,
+            units,
+            sets.output_scales,
+            self._penalty.zero,
         )
         self.depths += lengths
         return Solutions(entries[0], entries[1], entries[2], entries[3], coefs)
@@ -128,7 +134,13 @@ class Tracer:
 
 @kernel
 def _list_entries(
-    sets: Arrays, coefs: Floats, lengths: Ints, depths: Ints, units: Ints, output_scales: Floats, zero: float
+    sets: Arrays,
+    coefs: Floats,
+    lengths: Ints,
+    depths: Ints,
+    units: Ints,
+    output_scales: Floats,
+    zero: float,
 ) -> tuple[Ints, Floats]:
     """List every column that varies in each unit that is more than dust."""
     n_outputs, width = coefs.shape[2], coefs.shape[3]

@@ -12,14 +12,14 @@ NULL_EIGENVALUE = 1e-11
 class Whitening:
     """The symmetric matrices that turn standardised groups into orthonormal ones.
 
-    With `by_rank` they also stretch a deficient group by the root of size over rank, which turns
-    a weight of root size into one of root rank.
+    Multiplying a group by `stretch`, the root of size over rank, then turns a weight of root size
+    into one of root rank.
     """
 
-    def __init__(self, design: Design, groups: list[Ints], rows: Mask, by_rank: bool) -> None:
+    def __init__(self, design: Design, groups: list[Ints], rows: Mask) -> None:
         shape = (len(rows), design.n_columns)
         self.spreads = np.ones(shape)
-        self.stretch = np.ones(shape, np.float32)
+        self.stretch = np.ones(shape)
         self.amplification = np.ones(shape, np.float32)  # Of an error in the gradient.
         self._buckets: list[tuple[Ints, Floats]] = []
         self._bucket_of = np.empty(design.n_columns, np.int64)
@@ -30,10 +30,10 @@ class Whitening:
             self._place_of[members] = np.arange(len(members))[:, None]
             step = max(BLOCK_CELLS // (design.n_rows * size), 1)
             parts = [members[at : at + step] for at in range(0, len(members), step)]
-            matrices = [self._inverse_roots(design, part, rows, by_rank) for part in parts]
+            matrices = [self._inverse_roots(design, part, rows) for part in parts]
             self._buckets.append((members, np.concatenate(matrices, axis=1)))
 
-    def _inverse_roots(self, design: Design, members: Ints, rows: Mask, by_rank: bool) -> Floats:
+    def _inverse_roots(self, design: Design, members: Ints, rows: Mask) -> Floats:
         table, places = design.table_of(members.ravel())
         roots = []
         for i, mask in enumerate(rows):
@@ -45,15 +45,16 @@ class Whitening:
             root = (vectors * scales[:, None]) @ vectors.transpose(0, 2, 1)
             self.spreads[i, members] = spreads.reshape(members.shape)
             self.amplification[i, members] = np.abs(root).sum(axis=2)
-            if by_rank:
-                ranks = np.maximum(kept.sum(axis=1, keepdims=True), 1)
-                self.stretch[i, members] = np.sqrt(members.shape[1] / ranks)
+            ranks = np.maximum(kept.sum(axis=1, keepdims=True), 1)
+            self.stretch[i, members] = np.sqrt(members.shape[1] / ranks)
             roots.append(root)
         return np.stack(roots)
 
     def whiten_gradients(self, subsets: Ints, gradients: Singles) -> None:
         for members, roots in self._buckets:
-            gradients[:, members] = np.einsum("igjk,igk->igj", roots[subsets], gradients[:, members])
+            gradients[:, members] = np.einsum(
+                "igjk,igk->igj", roots[subsets], gradients[:, members]
+            )
 
     def whiten(self, subset: int, ids: Ints, values: Floats) -> None:
         """Transform, in place, the rows of values, which are whole groups in column order."""

@@ -40,10 +40,9 @@ class WorkingSets:
         self.model = model
         self.member = np.zeros((len(rows), model.design.n_columns), bool)
         self.whitening = None
-        if model.orthonormal_groups is not None:
-            groups, by_rank = model.orthonormal_groups, model.weigh_by_rank
-            self.whitening = Whitening(model.design, groups, rows, by_rank)
-            gains = self.whitening.stretch.astype(np.float64)
+        if model.orthonormal_groups is not None and model.weigh_by_rank is not None:
+            self.whitening = Whitening(model.design, model.orthonormal_groups, rows)
+            gains = np.where(model.weigh_by_rank, self.whitening.stretch, 1.0)
         self.gains = gains
 
         n_rows = rows.sum(axis=1)
@@ -108,7 +107,9 @@ class WorkingSets:
                     self.whitening.whiten(i, sets.ids[i, new], sets.columns[i, new])
                 if project:
                     sets.columns[i, new] -= (sets.columns[i, new] @ self.basis[i].T) @ self.basis[i]
-                sets.targets[i, :, new] = sets.responses[i] @ sets.columns[i, new].T / sets.n_rows[i]
+                sets.targets[i, :, new] = (
+                    sets.responses[i] @ sets.columns[i, new].T / sets.n_rows[i]
+                )
 
     def _reserve(self, width: int) -> None:
         old = self.arrays

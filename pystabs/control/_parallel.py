@@ -1,0 +1,106 @@
+"""Running batches through joblib: on threads by default, or on any back end that is configured."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed, parallel_config
+from joblib.parallel import get_active_backend
+
+from pystabs._inputs.dataset import Dataset
+from pystabs._inputs.settings import flag
+from pystabs.errors import InputError
+from pystabs.selectors._contract import Problem
+from pystabs.solvers._threads import one_blas_thread
+
+Result = TypeVar("Result")
+
+PROGRESS_DELAY = 1.0  # Seconds of work before a bar appears.
+
+
+@dataclass(eq=False)
+class Job:
+    """What all batches of one fit share. A cluster is sent it once."""
+
+    data: Dataset
+    problem: Problem
+    cancelled: bool = False  # Threads cannot be interrupted, so they look here between segments.
+
+
+class Runner:
+    """Maps functions of a job over tasks, in order. Use it in a `with` statement."""
+
+    def __init__(self, job: Any, n_jobs: Any, progress: Any, title: str) -> None:
+        self.job, self._n_jobs, self._title = job, worker_count(n_jobs), title
+        self._progress = sys.stderr.isatty() if progress == "auto" else flag("progress", progress)
+        self._stack = ExitStack()
+
+    def __enter__(self) -> "Runner":
+        backend, _ = get_active_backend()
+        if type(backend).__name__ == "DaskDistributedBackend":
+            # Every worker gets a copy, so the loss of one loses nothing.
+            dask = parallel_config("dask", client=backend.client, scatter=[self.job])
+            self._stack.enter_context(dask)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.job.cancelled = True
+        self._stack.close()
+
+    def map(
+        self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]
+    ) -> list[Result]:
+        parallel = Parallel(self._n_jobs, prefer="threads", return_as="generator", batch_size=1)
+        results = []
+        with progress_bar(self._title, len(tasks), self._progress) as tick:
+            for result in parallel(delayed(_run)(function, self.job, *task) for task in tasks):
+                results.append(result)
+                tick()
+        return results
+
+
+def _run(function: Callable[..., Result], *arguments: Any) -> Result:
+    with one_blas_thread():
+        return function(*arguments)
+
+
+def worker_count(n_jobs: Any) -> int | None:
+    if n_jobs is None:
+        return None
+    if (
+        isinstance(n_jobs, Real)
+        and not isinstance(n_jobs, bool)
+        and float(n_jobs).is_integer()
+        and n_jobs
+    ):
+        return int(float(n_jobs))
+    raise InputError(
+        f"n_jobs must be a whole number of threads, or -1 for all cores; got {n_jobs!r}."
+    )
+
+
+@contextmanager
+def progress_bar(title: str, total: int, wanted: bool) -> Iterator[Callable[[], None]]:
+    """Yield a function that counts one task. The bar appears only if the work is slow."""
+    if not wanted:
+        yield lambda: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (*progress.Progress.get_default_columns(), progress.TimeElapsedColumn())
+    bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
+    task = bar.add_task(title, total=total)
+    timer = threading.Timer(PROGRESS_DELAY, bar.start)
+    timer.start()
+    try:
+        yield lambda: bar.advance(task)
+    finally:
+        timer.cancel()
+        timer.join()
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,159 @@
+"""Stability selection of features."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.utils.validation import check_is_fitted
+
+from pystabs.control._base import FeatureAnalysis
+from pystabs.control._choice import Objective
+from pystabs.control._stability_base import StabilityAnalysis
+from pystabs.errors import InputError
+from pystabs.selectors._groups import read_groups
+
+
+class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
+    """Keep the features that a selector picks on most random halves of the rows.
+
+    With K candidates, of which a subsample picks q on average, the expected number of false
+    positives is at most ``q**2 / (K * (2 * threshold - 1))``, if the false candidates are equally
+    likely to be picked. Any two of `q`, `threshold` and `pfer` fix the third. Missing ones default
+    to ``pfer=1``, then to ``q = sqrt(0.8 K)``, held to two thirds of a subsample's rows a response.
+
+    Parameters
+    ----------
+    selector : Lasso, GroupLasso, SIOL, scikit-learn estimator or function, default=Lasso()
+        An estimator needs `coef_` or `feature_importances_`. A function takes ``(X, y, q)`` and
+        returns a mask.
+    q : float or "auto", optional
+        How many elements a subsample should pick. "auto" chooses the penalty by `objective`.
+    threshold : float or "auto", optional
+        The stability at which an element is selected. "auto" chooses it by `objective`.
+    pfer : float, optional
+        The expected number of false positives to allow. `bound_` never exceeds it.
+    n_subsamples : int, default=100
+    sample_fraction : float, default=0.5
+        No bound holds for any other value.
+    sampling : {"independent", "complementary"}, default="independent"
+        "complementary" draws ``n_subsamples / 2`` pairs of disjoint halves.
+    assumption : {"none", "unimodal", "r-concave"}, default="none"
+        Shah and Samworth's tighter bounds, for complementary pairs.
+    q_rule : {"average", "each", "max"}, default="average"
+        "average" uses one penalty: the first at which the mean model size passes q. Under "each",
+        every subsample keeps its last model before one larger than q. Under "max", a stability is
+        the highest along the path, and q counts all that a subsample picked on the way.
+    subsamples : boolean array of shape (n_subsamples, n_samples), optional
+        Your own subsamples, in place of random ones.
+    alphas : decreasing array, optional
+        Your own penalties, in place of a grid with ratio 0.98. It is followed until q is passed.
+    objective : function of (true, false), default=true - false
+        What "auto" maximises, with the bound for false positives and the rest of the selection
+        for true ones. Selecting nothing scores 0.
+    missing : {"error", "drop", "mean"}, default="error"
+        As in `Lasso`.
+    random_state : int, optional
+        One seed gives one result, whatever `n_jobs` and the back end.
+    n_jobs : int, optional
+        The number of threads; -1 for all cores. `joblib.parallel_config` can choose another back end.
+    progress : bool or "auto", default="auto"
+        Show a bar on work that takes over a second; "auto" does so on a terminal.
+
+    Attributes
+    ----------
+    stability_, support_ : arrays of shape (n_features,) or (n_targets, n_features)
+    selected_ : list of str
+    q_ : float
+        The measured mean model size.
+    threshold_ : float
+        Infinite where "auto" found nothing worth selecting.
+    bound_ : float
+        The bound on expected false positives, from `q_`; NaN where none holds.
+    alpha_ : float
+        The penalty used; under "each" and "max", the least.
+    alphas_ : array of shape (n_alphas,)
+    stability_path_ : array of shape (n_alphas, n_features) or (n_alphas, n_targets, n_features)
+    subsamples_ : boolean array of shape (n_subsamples, n_samples)
+    copies_ : dict
+    seed_, n_dropped_, n_filled_ : int
+        The seed used, and the rows dropped and cells filled for missing values.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> StabilitySelection(random_state=0).fit(X, y).selected_
+    ['bmi', 's5']
+    """
+
+    def __init__(
+        self,
+        selector: Any = None,
+        *,
+        q: float | str | None = None,
+        threshold: float | str | None = None,
+        pfer: float | None = None,
+        n_subsamples: int = 100,
+        sample_fraction: float = 0.5,
+        sampling: str = "independent",
+        assumption: str = "none",
+        q_rule: str = "average",
+        subsamples: Any = None,
+        alphas: Any = None,
+        objective: Objective | None = None,
+        missing: str = "error",
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        progress: bool | str = "auto",
+    ) -> None:
+        self.selector = selector
+        self.q = q
+        self.threshold = threshold
+        self.pfer = pfer
+        self.n_subsamples = n_subsamples
+        self.sample_fraction = sample_fraction
+        self.sampling = sampling
+        self.assumption = assumption
+        self.q_rule = q_rule
+        self.subsamples = subsamples
+        self.alphas = alphas
+        self.objective = objective
+        self.missing = missing
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def group_stability(self, groups: Any = None) -> pd.DataFrame:
+        """Return the share of subsamples that picked any feature of each group, best first.
+
+        Correlated features split their votes, so a group can be stable when none of its members
+        is. The bound on false positives does not cover this table.
+
+        Parameters
+        ----------
+        groups : any form that `GroupLasso` takes, optional
+            They may overlap. By default, the selector's own.
+
+        Returns
+        -------
+        DataFrame with the columns `group`, `response` and `stability`.
+        """
+        check_is_fitted(self)
+        record = self._record
+        found = record.groups if groups is None else read_groups(groups, record.features, "groups")
+        if not found:
+            raise InputError("The selector has no groups; pass some, such as a block size.")
+        members = np.concatenate(list(found.values()))
+        owners = np.repeat(np.arange(len(found)), [len(group) for group in found.values()])
+        shape = (record.features.count, len(found))
+        by_feature = sparse.csr_array((np.ones(len(members)), (members, owners)), shape=shape)
+        membership = sparse.csr_array(sparse.block_diag([by_feature] * len(record.responses)))
+        table = pd.DataFrame(
+            {
+                "group": list(found) * len(record.responses),
+                "response": np.repeat(record.responses, len(found)),
+                "stability": self._votes.group_stabilities(self._step, membership),
+            }
+        )
+        return table.sort_values("stability", ascending=False, kind="stable", ignore_index=True)

@@ -1,0 +1,134 @@
+"""What each subsample selected along the path, and the stabilities that follow from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from pystabs.control._following import (
+    Followed,
+    Plan,
+    ToDepth,
+    UntilEachPasses,
+    UntilMeanPasses,
+    count_by_step,
+    first_change,
+    first_entries,
+    follow,
+)
+from pystabs.control._parallel import Runner
+from pystabs.selectors._contract import Supports
+from pystabs.solvers._jit import Floats, Ints, Mask
+
+Q_RULES = ("average", "each", "max")
+
+
+@dataclass(frozen=True, eq=False)
+class Votes:
+    """The supports of all subsamples at every step. Only selected elements take up room."""
+
+    supports: Supports
+    n_subsamples: int
+    n_steps: int
+    n_elements: int
+    cumulative: bool  # Whether a step stands for the whole path up to it.
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The measured q at each step."""
+        if self.cumulative:
+            counts = np.bincount(first_entries(self.supports).step, minlength=self.n_steps).cumsum()
+        else:
+            counts = np.bincount(self.supports.step, minlength=self.n_steps)
+        return counts / self.n_subsamples
+
+    @cached_property
+    def elements(self) -> Ints:
+        """The elements that were ever selected."""
+        return np.flatnonzero(np.bincount(self.supports.element))
+
+    @cached_property
+    def frequencies(self) -> Floats:
+        """The share of subsamples that select each of `elements`, at each step."""
+        places = np.zeros(self.n_elements, np.int64)
+        places[self.elements] = np.arange(len(self.elements))
+        cells = self.supports.step * len(self.elements) + places[self.supports.element]
+        counts = np.bincount(cells, minlength=self.n_steps * len(self.elements))
+        return counts.reshape(self.n_steps, len(self.elements)) / self.n_subsamples
+
+    def stabilities(self, step: int) -> Floats:
+        """Return the stability of each of `elements`."""
+        return (
+            self.frequencies[: step + 1].max(axis=0) if self.cumulative else self.frequencies[step]
+        )
+
+    def group_stabilities(self, step: int, membership: sparse.csr_array) -> Floats:
+        """Return the share of subsamples that select any element of each column's group."""
+        best = np.zeros(membership.shape[1])
+        for at in range(0 if self.cumulative else step, step + 1):
+            subset, _, element = self.supports.where(self.supports.step == at)
+            shape = (self.n_subsamples, self.n_elements)
+            picks = sparse.csr_array((np.ones(len(subset)), (subset, element)), shape=shape)
+            best = np.maximum(best, ((picks @ membership) > 0).sum(axis=0))
+        return best / self.n_subsamples
+
+    def first_past(self, q: float) -> int:
+        """Return the first step whose measured q passes this one, or else the last."""
+        passed = self.sizes > q
+        return int(passed.argmax()) if passed.any() else self.n_steps - 1
+
+    def between(self, start: int, stop: int) -> "Votes":
+        kept = self.supports.where((self.supports.step >= start) & (self.supports.step < stop))
+        kept = kept._replace(step=kept.step - start)
+        return Votes(kept, self.n_subsamples, stop - start, self.n_elements, self.cumulative)
+
+
+def collect_votes(
+    runner: Runner, rows: Mask, seeds: Ints, alphas: Floats, own_grid: bool, q: float, q_rule: str
+) -> tuple[Votes, Floats, int]:
+    """Return the votes down to q, their penalties, and the number of unconverged fits.
+
+    With `own_grid`, penalties above the last that selects nothing are left out.
+    """
+    problem = runner.job.problem
+    batches = [slice(at, at + problem.batch_size) for at in range(0, len(rows), problem.batch_size)]
+
+    def run(which: list[slice], plan: Plan, bounded: bool) -> list[Followed]:
+        return runner.map(follow, [(rows[b], alphas, seeds[b], plan, bounded) for b in which])
+
+    plan = UntilEachPasses(q) if q_rule == "each" else UntilMeanPasses(q, q_rule == "max")
+    results = run(batches, plan, own_grid)
+    while True:
+        supports, depths, n_unconverged = Followed.joined(results)
+        n_steps = int(depths.min())
+        if q_rule == "each":
+            supports, n_steps = _held_at_last_fitting_model(supports, depths, q)
+        kept = supports.where(supports.step < n_steps)
+        votes = Votes(kept, len(rows), n_steps, problem.n_elements, q_rule == "max")
+        if q_rule == "each" or votes.sizes.max() > q or n_steps == depths.max():
+            break
+        # Rarely, a batch passes q so long before the others that it must go further.
+        short = [at for at, result in enumerate(results) if result.depths.min() < depths.max()]
+        longer = run([batches[at] for at in short], ToDepth(int(depths.max())), False)
+        for at, result in zip(short, longer, strict=True):
+            results[at] = result
+
+    stop = votes.first_past(q) + 1
+    start = first_change(count_by_step(kept, (len(rows), n_steps))[:, :stop]) - 1 if own_grid else 0
+    return votes.between(start, stop), alphas[start:stop], n_unconverged
+
+
+def _held_at_last_fitting_model(supports: Supports, depths: Ints, q: float) -> tuple[Supports, int]:
+    """Stop each subsample before its first model larger than q, and repeat its last from there."""
+    too_large = count_by_step(supports, (len(depths), int(depths.max()))) > q
+    ends = np.where(too_large.any(axis=1), too_large.argmax(axis=1), depths)
+    n_steps = max(int(ends.max()), 1)
+    kept = supports.where(supports.step < ends[supports.subset])
+    last = kept.where(kept.step == ends[kept.subset] - 1)
+    repeats = n_steps - ends[last.subset]
+    later = np.arange(repeats.sum()) - np.repeat(np.cumsum(repeats) - repeats, repeats) + 1
+    held = Supports(
+        last.subset.repeat(repeats), last.step.repeat(repeats) + later, last.element.repeat(repeats)
+    )
+    return Supports.joined([kept, held]), n_steps

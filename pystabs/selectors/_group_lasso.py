@@ -1,0 +1,117 @@
+"""The group lasso."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pystabs._inputs.dataset import Dataset
+from pystabs._inputs.settings import flag
+from pystabs.errors import InputError
+from pystabs.selectors._base import PenalisedSelector
+from pystabs.selectors._groups import first_overlap, read_groups, read_weights
+from pystabs.selectors._penalised import PenalisedProblem
+from pystabs.solvers._disjoint import DisjointPenalty
+
+
+class GroupLasso(PenalisedSelector):
+    """The group lasso, which selects whole groups of features.
+
+    Minimises, over the standardised columns::
+
+        ||y - X b||^2 / (2 n) + alpha * sum_g w_g * ||b_g||
+
+    Parameters
+    ----------
+    groups : int, labels, list of lists or mapping, optional
+        A block size; a label for each feature; a list of the features of each group, by name or
+        number; or a mapping from group names to such lists. Groups may not overlap. A feature in
+        no group is a group of its own.
+    alpha : float, default=0.1
+        The penalty, which R calls lambda. The error controls choose their own.
+    weights : array of shape (n_groups,) or mapping from group names, optional
+        The w_g, by default the square root of the group's size. A group of weight 0 is
+        unpenalised. An array follows the order of the groups, which for labels is sorted order.
+    orthonormalize : bool, default=False
+        Penalise ``||X_g b_g|| / sqrt(n)`` and weigh by the root of the group's rank, as grpreg does.
+    family, standardize, fit_intercept, missing, tol, max_iter
+        As in `Lasso`.
+
+    Attributes
+    ----------
+    coef_, intercept_, covariate_coef_, support_, dual_gap_, n_iter_, classes_
+        As in `Lasso`. `support_` holds every varying feature of a selected group.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> groups = {"body": ["bmi", "bp"], "serum": ["s1", "s2", "s3", "s4", "s5", "s6"]}
+    >>> list(X.columns[GroupLasso(groups, alpha=30).fit(X, y).support_])
+    ['bmi', 'bp']
+    """
+
+    def __init__(
+        self,
+        groups: Any = None,
+        alpha: float = 0.1,
+        *,
+        weights: Any = None,
+        orthonormalize: bool = False,
+        family: str = "gaussian",
+        standardize: bool = True,
+        fit_intercept: bool = True,
+        missing: str = "error",
+        tol: float = 1e-6,
+        max_iter: int = 10_000,
+    ) -> None:
+        self.groups = groups
+        self.alpha = alpha
+        self.weights = weights
+        self.orthonormalize = orthonormalize
+        self.family = family
+        self.standardize = standardize
+        self.fit_intercept = fit_intercept
+        self.missing = missing
+        self.tol = tol
+        self.max_iter = max_iter
+
+    def _problem(self, data: Dataset) -> PenalisedProblem:
+        features = data.features
+        groups = read_groups(self.groups, features, "groups")
+        if (shared := first_overlap(groups, features.count)) is not None:
+            raise InputError(
+                f"The feature {features.name(shared)!r} is in several groups, which the group "
+                "lasso does not allow; use SIOL (--selector siol) for overlapping groups."
+            )
+        # A unit is numbered by its first feature, so that the first of two copies is selected.
+        leader = np.arange(features.count)
+        for members in groups.values():
+            leader[members] = members[0]
+        unit_of_feature = np.unique(leader, return_inverse=True)[1]
+        unit_of = unit_of_feature[features.feature_of]
+        weights = np.sqrt(np.bincount(unit_of))
+        if self.groups is None:
+            named, names = unit_of_feature, features.names
+        else:
+            named = unit_of_feature[[members[0] for members in groups.values()]]
+            names = np.array(list(groups), dtype=object)
+        defaults = weights.copy()
+        weights[named] = read_weights(self.weights, names, weights[named], "weights")
+
+        penalty = DisjointPenalty(unit_of, weights, l1_ratio=1.0)
+        model = self._model(data, penalty)
+        if flag("orthonormalize", self.orthonormalize):
+            if not model.fit_intercept:
+                raise InputError(
+                    "orthonormalize=True centres each group, so it needs fit_intercept=True."
+                )
+            by_rank = weights == defaults
+            if self.weights is not None and not hasattr(self.weights, "keys"):
+                by_rank[named] = False
+            units = np.split(penalty.order, np.cumsum(penalty.sizes)[:-1])
+            model = replace(
+                model, standardize=True, orthonormal_groups=units, weigh_by_rank=by_rank[unit_of]
+            )
+        name = "logistic " * model.binomial + "group lasso"
+        return PenalisedProblem(data, model, data.responses, name, separately=True, groups=groups)

@@ -1,0 +1,171 @@
+"""The contract with error control, as the built-in selectors meet it."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pystabs._inputs.dataset import Dataset
+from pystabs._inputs.limits import require_memory
+from pystabs.errors import InputError
+from pystabs.selectors._contract import Supports, geometric_grid
+from pystabs.solvers._jit import Floats, Ints, Mask
+from pystabs.solvers._problem import Model, Solutions
+from pystabs.solvers._tracer import Tracer
+
+BATCH_SIZE = 25  # Fixed, so that results cannot depend on the number of workers.
+BATCH_CELLS = 2**24  # The most gradients that a batch holds.
+WARM_START_RATIO = 0.93  # Gaps in a user's grid are bridged in steps of this size.
+
+
+@dataclass
+class PenalisedProblem:
+    """A model and its responses. With `separately`, each response is a regression of its own."""
+
+    data: Dataset
+    model: Model
+    responses: Floats
+    description: str
+    separately: bool
+    weakness: float = 1.0
+    caution: str = ""
+    groups: dict[str, Ints] = field(default_factory=dict)
+    n_elements: int = field(init=False)
+    batch_size: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        n_outputs, design = len(self.responses), self.model.design
+        self.n_elements = n_outputs * self.data.features.count
+        n_tasks = n_outputs if self.separately else 1
+        n_gradients = n_outputs * design.n_columns
+        self.batch_size = max(min(BATCH_SIZE // n_tasks, BATCH_CELLS // n_gradients), 1)
+        working_sets = 8 * n_tasks * min(design.n_columns, 128) * design.n_rows
+        require_memory(self.batch_size * (32 * n_gradients + working_sets), "Fitting this model")
+        self._weight = self.model.penalty.least_weight()
+        if not math.isfinite(self._weight):
+            raise InputError(
+                "Every weight is 0, so nothing is penalised; give some a positive weight."
+            )
+        self._anchor, self._offset = self._gradient_scale()
+
+    def _gradient_scale(self) -> tuple[float, float]:
+        """Return the largest gradient that all rows allow, and the factor that means can add."""
+        model, design = self.model, self.model.design
+        spreads = self.responses.std(axis=1)
+        anchor = 1.0 if model.standardize_outputs else float(spreads.max())
+        offset = 1.0
+        if not model.fit_intercept:
+            offset = 1 + float((np.abs(self.responses.mean(axis=1)) / spreads).max())
+        if not (model.standardize and model.fit_intercept):
+            spreads = np.concatenate([design.columns(span).std(axis=1) for span in design.spans])
+            sizes = spreads if model.fit_intercept else np.hypot(spreads, design.means())
+            if model.standardize:
+                offset *= 2 * float((sizes / np.where(spreads > 0, spreads, np.inf)).max()) or 1.0
+            else:
+                anchor *= float(sizes.max()) or 1.0
+        return anchor, offset
+
+    def largest_model(self, n_rows: int) -> float:
+        return len(self.responses) * (n_rows - 1 - len(self.data.covariates))
+
+    def grid(self, rows: Mask, size: float | None = None) -> Floats:
+        # By Cauchy-Schwarz, since a subset's sum of squares is at most that of all rows.
+        scaled = self.model.standardize + self.model.standardize_outputs
+        growth = (rows.shape[1] / rows.sum(axis=1).min()) ** (1 - scaled / 2)
+        return geometric_grid(self._anchor / self._weight, 1.01 * growth * self._offset)
+
+    def paths(self, rows: Mask, alphas: Floats, seeds: Ints) -> "PenalisedPaths":
+        return PenalisedPaths(self, rows, alphas, seeds)
+
+    def gains(self, seeds: Ints) -> Floats | None:
+        """Return what each regression multiplies the columns by."""
+        if self.weakness == 1:
+            return None
+        features = self.data.features
+        weak = np.array(
+            [np.random.default_rng(seed).random(features.count) < 0.5 for seed in seeds]
+        )
+        gains = np.where(weak, self.weakness, 1.0)[:, features.feature_of]
+        return gains.repeat(len(self.responses), axis=0)
+
+    def supports(self, found: Solutions) -> Supports:
+        """Return the elements that these coefficients select."""
+        features = self.data.features
+        if not features.has_dummies:
+            return Supports(found.subset, found.step, found.output * features.count + found.column)
+        elements = found.output * features.count + features.feature_of[found.column]
+        return Supports(*np.unique([found.subset, found.step, elements], axis=1))
+
+
+class PenalisedPaths:
+    """Hides two things from the caller: warm starts between penalties, and separate responses."""
+
+    def __init__(
+        self,
+        problem: PenalisedProblem,
+        rows: Mask,
+        alphas: Floats,
+        seeds: Ints,
+        keep_predictors: bool = False,
+    ) -> None:
+        self._problem = problem
+        self._n_tasks = len(problem.responses) if problem.separately else 1
+        responses = problem.responses[None]
+        if self._n_tasks > 1:
+            responses = np.tile(problem.responses, (len(rows), 1))[:, None]
+        bridged, self.places = _bridged(alphas, problem.grid(rows)[0])
+        self._step_at = np.full(len(bridged), -1)
+        self._step_at[self.places] = np.arange(len(alphas))
+        rows, gains = rows.repeat(self._n_tasks, axis=0), problem.gains(seeds)
+        self.tracer = Tracer(problem.model, rows, responses, bridged, gains, keep_predictors)
+        self._held: Solutions | None = None
+
+    @property
+    def depths(self) -> Ints:
+        return np.searchsorted(
+            self.places, self.tracer.depths.reshape(-1, self._n_tasks).min(axis=1)
+        )
+
+    @property
+    def n_unconverged(self) -> int:
+        return int((~(self.tracer.gaps[:, self.places] <= self._problem.model.tol)).sum())
+
+    def solve(self, goals: Ints) -> Solutions:
+        """Like `advance`, but return the coefficients."""
+        inner_goals = np.where(goals > 0, self.places[goals - 1] + 1, 0)
+        found = self.tracer.advance(inner_goals.repeat(self._n_tasks))
+        if len(self.places) < len(self._step_at):
+            found = found._replace(step=self._step_at[found.step])
+            found = found.where(found.step >= 0)
+        if self._n_tasks == 1:
+            return found
+        found = found._replace(
+            subset=found.subset // self._n_tasks, output=found.subset % self._n_tasks
+        )
+        if self._held is not None:
+            found = Solutions(*map(np.concatenate, zip(self._held, found, strict=True)))
+        complete = found.step < self.depths[found.subset]  # All responses must have got this far.
+        self._held = found.where(~complete)
+        return found.where(complete)
+
+    def advance(self, goals: Ints) -> Supports:
+        return self._problem.supports(self.solve(goals))
+
+
+def _bridged(alphas: Floats, top: float) -> tuple[Floats, Ints]:
+    """Return a grid from `top` with no long jumps, and the place of each given penalty in it."""
+    above = np.minimum(np.append(top, alphas[:-1]), top)
+    jumps = np.log(np.minimum(alphas / above, 1)) / math.log(WARM_START_RATIO)
+    n_steps = np.maximum(np.ceil(jumps), 1).astype(np.int64)
+    places = np.cumsum(n_steps) - 1
+    to_go = places.repeat(n_steps) - np.arange(places[-1] + 1)
+    return alphas.repeat(n_steps) * ((above / alphas) ** (1 / n_steps)).repeat(
+        n_steps
+    ) ** to_go, places
+
+
+def unconverged_message(n_fits: int) -> str:
+    return (
+        f"{n_fits} fit(s) stopped before their duality gap fell below tol, and were used as they "
+        "stood; raise max_iter on the selector, or keep standardize=True."
+    )

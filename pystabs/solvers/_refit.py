@@ -1,0 +1,67 @@
+"""Unpenalised fits on given supports."""
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.special import expit
+
+from pystabs.solvers._jit import Floats, Mask, kernel
+from pystabs.solvers._linalg import append_column, delete_column, solve
+
+# On standardised columns this ridge is negligible, except that among the fits of a support with
+# dependent columns it picks the shortest, whatever order the columns came in.
+TIE_BREAK = 1e-10
+
+
+@kernel
+def least_squares_path(gram: Floats, targets: Floats, supports: Mask) -> Floats:
+    """Return the fit on each support in turn, updating one Cholesky factor as they change."""
+    n_steps, width = supports.shape
+    coefs, factor = np.zeros((n_steps, width)), np.empty((width, width))
+    held, vector = np.empty(width, np.int64), np.empty(width)
+    size = 0
+    for step in range(n_steps):
+        for k in range(size - 1, -1, -1):
+            if not supports[step, held[k]]:
+                delete_column(factor, size, k)
+                size -= 1
+                for later in range(k, size):
+                    held[later] = held[later + 1]
+        for j in range(width):
+            if supports[step, j] and not (step > 0 and supports[step - 1, j]):
+                for k in range(size):
+                    vector[k] = gram[j, held[k]]
+                append_column(factor, size, vector, gram[j, j] + TIE_BREAK)
+                held[size] = j
+                size += 1
+        for k in range(size):
+            vector[k] = targets[held[k]]
+        solve(factor, size, vector)
+        for k in range(size):
+            coefs[step, held[k]] = vector[k]
+    return coefs
+
+
+def deviances(labels: Floats, predictors: Floats) -> Floats:
+    """Return each row's binomial deviance."""
+    return 2 * np.logaddexp(0, (1 - 2 * labels) * predictors)
+
+
+def logistic_fit(columns: Floats, labels: Floats, ridges: Floats, start: Floats) -> Floats:
+    """Minimise ``deviance + sum(ridges * coefs**2)``. Any positive ridge survives separation."""
+
+    def objective(coefs: Floats) -> float:
+        return float(deviances(labels, coefs @ columns).sum() + ridges @ coefs**2)
+
+    coefs, value = start, objective(start)
+    for _ in range(200):
+        chances = expit(coefs @ columns)
+        gradient = columns @ (labels - chances) - ridges * coefs
+        weighted = columns * np.sqrt(chances * (1 - chances))
+        hessian = weighted @ weighted.T + np.diag(ridges)
+        step = cho_solve(cho_factor(hessian, check_finite=False), gradient, check_finite=False)
+        if gradient @ step < 1e-7:
+            return coefs + step
+        while not (trial := objective(coefs + step)) <= value:
+            step = step / 2
+        coefs, value = coefs + step, trial
+    raise ArithmeticError("A logistic refit did not converge; please report the data.")
