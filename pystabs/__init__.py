@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pystabs.control._graph import GraphSelection
     from pystabs.control._screen_and_clean import ScreenAndClean
     from pystabs.control._stability import StabilitySelection
+    from pystabs.io._analysis import load
     from pystabs.selectors import SIOL, GroupLasso, Lasso
 
 # Imported on first use, so that `pystabs --help` loads no numerical library.
@@ -25,6 +26,7 @@ _HOMES = {
     "ScreenAndClean": "control._screen_and_clean",
     "StabilitySelection": "control._stability",
     "error_bound": "control._bounds",
+    "load": "io._analysis",
 }
 _SUBPACKAGES = ("io", "report", "simulate")
 
@@ -41,6 +43,7 @@ __all__ = [
     "StabilitySelection",
     "__version__",
     "error_bound",
+    "load",
 ]
 
 
