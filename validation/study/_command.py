@@ -1,0 +1,92 @@
+"""The command line of the study."""
+
+import argparse
+import math
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from pystabs import InputError
+from pystabs._inputs.settings import count, number
+from pystabs.control._parallel import worker_count
+from validation.study import _schedule
+from validation.study._configurations import DESIGNS, METHODS, PROFILES, SELECTORS, Cell, cells
+from validation.study._store import saved_numbers
+
+PAPER_DRAWS = 100
+
+
+def main(argv: list[str]) -> int:
+    """Run `python -m validation study` with these arguments, and return its exit status."""
+    options = _parser().parse_args(argv)
+    try:
+        _run(options)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped. The finished draws are saved; the same command resumes.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m validation study",
+        description="Run the simulation study of Philipp, Lee and Xing. A stopped run resumes.",
+    )
+    add = parser.add_argument
+    add("--results", type=Path, default=Path("build/study"), help="folder of the saved draws")
+    add("--data", type=Path, help="folder of the files of designs F and G")
+    add("--profile", choices=PROFILES, default="paper", help="tiny takes seconds")
+    add("--draws", type=int, help=f"most data sets a cell (default {PAPER_DRAWS}, or 2 if tiny)")
+    add("--minutes", type=float, help="start no draw after this long; cheap cells get more")
+    add("--designs", default=DESIGNS, help="run only these designs, as in ABCDE")
+    add("--selectors", nargs="+", choices=SELECTORS, default=SELECTORS, help="run only these")
+    add("--methods", nargs="+", choices=METHODS, default=METHODS, help="run only these")
+    add("--jobs", type=int, default=-1, help="processes (default: one a core)")
+    add("--dask", metavar="ADDRESS", help='run on this Dask scheduler, or on a "local" cluster')
+    return parser
+
+
+def _run(options: argparse.Namespace) -> None:
+    default_draws = PAPER_DRAWS if options.profile == "paper" else 2
+    n_draws = count("--draws", default_draws if options.draws is None else options.draws)
+    minutes = math.inf if options.minutes is None else number("--minutes", options.minutes, above=0)
+    worker_count(options.jobs)
+    chosen, data = _chosen_cells(options), options.data and options.data.resolve()
+    tasks = _schedule.pending(chosen, n_draws, options.results, data)
+    _make_folder(options.results)
+    with _schedule.on_dask(options.dask, options.jobs) if options.dask else nullcontext():
+        n_saved = _schedule.run(tasks, options.results, data, options.jobs, minutes)
+    counts = [len(saved_numbers(cell, options.results)) for cell in chosen]
+    print(
+        f"Saved {n_saved} new draws in {options.results}. "
+        f"The {len(chosen)} cells have {min(counts)} to {max(counts)} draws each."
+    )
+    if 0 in counts:
+        print(f"{counts.count(0)} cells are still empty; the same command resumes.")
+
+
+def _chosen_cells(options: argparse.Namespace) -> list[Cell]:
+    if not set(options.designs) <= set(DESIGNS):
+        raise InputError(f"--designs takes letters from {DESIGNS}; got {options.designs!r}.")
+    chosen = [
+        cell
+        for cell in cells(options.profile)
+        if cell.configuration.design in options.designs
+        and cell.configuration.selector in options.selectors
+        and cell.method in options.methods
+    ]
+    if not chosen:
+        raise InputError(f"The {options.profile} profile has none of these --designs; add others.")
+    return chosen
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {folder} ({error.strerror}); use another."
+        ) from error

@@ -1,0 +1,126 @@
+"""Which draws to run, in what order, and running them.
+
+The order is fixed by the configurations alone. A time limit only cuts it short, so neither the
+result of a draw nor its own running time decides how many draws its cell gets.
+"""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import takewhile
+from pathlib import Path
+
+from joblib import Parallel, delayed, parallel_config
+from rich import progress
+from rich.console import Console
+
+from pystabs import InputError
+from validation.study._configurations import Cell
+from validation.study._datasets import checksum
+from validation.study._draw import run_draw
+from validation.study._store import Draw, load, save, saved_numbers
+
+Task = tuple[Cell, int]
+
+LOG_INTERVAL = 30  # Seconds between lines of progress, where there is no terminal for a bar.
+_PATH_COST = {"lasso": 1.0, "group-lasso": 1.5, "siol": 4.0}
+_METHOD_COST = {"screen": 1.0, "tuned": 1.5, "cv": 0.4}
+
+
+def rough_cost(cell: Cell) -> float:
+    """Guess the seconds of a draw from its size. Only the ratios between cells matter."""
+    configuration = cell.configuration
+    rows, columns = configuration.n_rows / 1000, configuration.n_columns / 1000
+    if cell.method == "stability":  # It stops at small models.
+        return (0.1 + 0.4 * rows * columns) * configuration.n_outputs
+    dense_paths = (0.1 + 4 * rows**2) * math.sqrt(columns) * configuration.n_outputs
+    return dense_paths * _PATH_COST[configuration.selector] * _METHOD_COST[cell.method]
+
+
+def in_order(cells: list[Cell], n_draws: int) -> list[Task]:
+    """Return one draw of every cell, cheapest first, and then the others.
+
+    Wherever the rest is cut, a cell's draws are in inverse proportion to the root of its cost,
+    which gives the least variance of an average over cells. SIOL's other weights get half as many.
+    """
+
+    def turn(task: Task) -> tuple[float, float]:
+        cell, number = task
+        cost = rough_cost(cell) * (1 if cell.l1_weight == 1 else 4)
+        return number * math.sqrt(cost), cost
+
+    return sorted(((cell, number) for cell in cells for number in range(n_draws)), key=turn)
+
+
+def pending(cells: list[Cell], n_draws: int, results: Path, data: Path | None) -> list[Task]:
+    """Return the draws that are not yet saved, having checked that the saved ones fit."""
+    saved = {cell: saved_numbers(cell, results) for cell in cells}
+    for cell, numbers in saved.items():
+        expected = checksum(cell.configuration, data)
+        if numbers and load(cell, numbers[0], results).design_checksum != expected:
+            raise InputError(
+                f"{results} has draws on another file for design {cell.configuration.design}; "
+                "give the same --data, or use a new results folder."
+            )
+    return [(cell, at) for cell, at in in_order(cells, n_draws) if at not in saved[cell]]
+
+
+def run(
+    tasks: list[Task], results: Path, data: Path | None, n_jobs: int, minutes: float = math.inf
+) -> int:
+    """Run and save draws, starting none after the time is up. Return how many were saved."""
+    deadline, n_saved = time.time() + 60 * minutes, 0
+    in_time = takewhile(lambda _: time.time() < deadline, tasks)
+    parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    with _progress(len(tasks)) as tick:
+        for draw in parallel(delayed(_before)(deadline, *task, data) for task in in_time):
+            if draw is not None:
+                save(draw, results)
+                n_saved += 1
+                tick(draw)
+    return n_saved
+
+
+def _before(deadline: float, cell: Cell, number: int, data: Path | None) -> Draw | None:
+    return run_draw(cell, number, data) if time.time() < deadline else None
+
+
+@contextmanager
+def on_dask(address: str, n_jobs: int) -> Iterator[None]:
+    """Send the draws to the scheduler at this address, or to a new cluster if it is "local"."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--dask needs Dask; run pip install "pystabs[dask]".') from None
+    # Warnings are caught for the whole process, so each worker must have one thread.
+    local = {"n_workers": n_jobs if n_jobs > 0 else None, "threads_per_worker": 1}
+    client = Client(**local, dashboard_address=None) if address == "local" else Client(address)
+    with client, parallel_config("dask"):
+        yield
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[Draw], None]]:
+    console = Console(stderr=True)
+    columns = ("Draws", progress.BarColumn(), progress.MofNCompleteColumn())
+    bar = progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=console, disable=not console.is_terminal
+    )
+    task, start = bar.add_task("", total=total), time.monotonic()
+    next_line = start
+
+    def tick(draw: Draw) -> None:
+        nonlocal next_line
+        bar.advance(task)
+        for message in draw.warnings:
+            print(f"{draw.cell.name}, draw {draw.number}: {message}", file=sys.stderr)
+        if not console.is_terminal and (now := time.monotonic()) >= next_line:
+            next_line = now + LOG_INTERVAL
+            done = f"{bar.tasks[0].completed:.0f} of {total} draws"
+            last = f"{draw.cell.name}, draw {draw.number}"
+            print(f"{(now - start) / 60:.1f} min: {done} ({last})", file=sys.stderr, flush=True)
+
+    with bar:
+        yield tick
