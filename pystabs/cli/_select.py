@@ -1,0 +1,46 @@
+"""`pystabs select`."""
+
+import typer
+
+from pystabs.cli._data import DataOptions, ResponseOptions
+from pystabs.cli._files import FileOptions
+from pystabs.cli._flags import refuse
+from pystabs.cli._groups import GroupOptions
+from pystabs.cli._method import MethodOptions, StabilityOptions
+from pystabs.cli._results import GroupStability, ResultOptions, with_seed
+from pystabs.cli._running import RunOptions
+from pystabs.cli._selector import SelectorOptions
+from pystabs.errors import InputError
+
+
+def select(
+    context: typer.Context,
+    responses: ResponseOptions,
+    source: DataOptions,
+    selector: SelectorOptions,
+    grouping: GroupOptions,
+    method: MethodOptions,
+    stability: StabilityOptions,
+    results: ResultOptions,
+    running: RunOptions,
+    layout: FileOptions,
+    group_stability: GroupStability = None,
+) -> None:
+    """Select the features that explain a response, with a bound on false positives."""
+    by_group = group_stability is not None
+    if by_group and method.method != "stability":
+        refuse(["group_stability"], f"--method {method.method}")
+    if by_group and grouping.groups is None:
+        raise InputError("--group-stability needs --groups, a file or a size.")
+    group_files = selector.group_files(grouping, groups_are_reported=by_group)
+    files = source.files(layout, responses, group_files)
+    analysis = method.build(stability, **running.settings())
+    results.check(files.inputs(), group_stability)
+
+    with running.workers():
+        study = source.load(files, responses)
+        groups = grouping.read(files, study.X, study.set_aside)
+        analysis.set_params(selector=selector.build(groups, files, study))
+        analysis.fit(study.X, study.y, **study.design)
+    tables = {} if group_stability is None else {group_stability: analysis.group_stability(groups)}
+    results.write(analysis, with_seed(context.obj, running.seed, analysis.seed_), tables)
