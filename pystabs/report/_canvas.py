@@ -1,0 +1,83 @@
+"""The look that all the plots share."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.transforms import offset_copy
+
+from pystabs.control._printout import _plain
+from pystabs.errors import InputError
+from pystabs.io._analysis import require_fitted
+
+SIZE = (7.5, 4.6)
+SELECTED, OTHER, LIMIT, INK = "#0b66a8", "#a3a9b0", "#b8322a", "#30363d"
+# For users' names, in which a dollar sign must not start mathematics.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 8.5}
+LONGEST_NAME = 28
+
+
+def require_kind(analysis: Any, kinds: Any, needs: str) -> None:
+    """Refuse an analysis that a plot does not apply to."""
+    require_fitted(analysis, "plot")
+    if not isinstance(analysis, kinds):
+        raise InputError(
+            f"This plot needs {needs}, which a {type(analysis).__name__} does not have; "
+            "plot(analysis) picks one that fits."
+        )
+
+
+def axes(ax: Axes | None) -> Axes:
+    """Return the given axes, or those of a new pyplot figure."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    elif not isinstance(ax, Axes):
+        raise InputError(f"ax must be one matplotlib Axes; got {type(ax).__name__}.")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def short(name: str) -> str:
+    """Cut the middle out of a long name, since names often differ only at one end."""
+    name, half = _plain(name), LONGEST_NAME // 2
+    return name if len(name) <= LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def title(ax: Axes, text: str) -> None:
+    ax.set_title(text, loc="left", fontsize=10.5)
+
+
+def say(ax: Axes, text: str) -> None:
+    """Explain why the axes are empty."""
+    ax.text(0.5, 0.4, text, transform=ax.transAxes, ha="center", va="center", color="#6a737d")
+
+
+def legend(ax: Axes) -> None:
+    """Put the legend below the axes, where it hides no data."""
+    if ax.get_legend_handles_labels()[0]:
+        drop = -36 if ax.axison else -4
+        below = offset_copy(ax.transAxes, ax.figure, y=drop, units="points")  # type: ignore[arg-type]
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=4,
+            frameon=False,
+            fontsize=8.5,
+            borderaxespad=0,
+        )
+
+
+def log_x(ax: Axes, left: float, right: float) -> None:
+    """Give the axes a logarithmic x axis with plain numbers, however narrow its range."""
+    ax.set_xscale("log")
+    ax.set_xlim(left, right)
+    ratio = max(left / right, right / left)
+    if ratio < 4:
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    elif ratio < 2000:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5) if ratio < 30 else (1, 3)))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,192 @@
+"""Curves along the penalty, and along the bound."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from pystabs.control._base import Analysis
+from pystabs.control._calibration import ROUNDING
+from pystabs.control._cross_validation import CrossValidation
+from pystabs.control._printout import finding
+from pystabs.control._screen_and_clean import ScreenAndClean
+from pystabs.control._stability_base import StabilityAnalysis
+from pystabs.report import _canvas as canvas
+from pystabs.report._evidence import LEAST_PVALUE, names, ranked, scale_of
+from pystabs.solvers._jit import Floats, Ints
+
+# Dark enough for text, and apart from each other and from the threshold's red.
+NAMED_COLOURS = (
+    canvas.SELECTED, "#d97400", "#00875f", "#a8459a", "#5c4bc4",
+    "#8a5a2b", "#1496b0", "#6f7f00", "#d6456f", "#22384f",
+)  # fmt: skip
+MOST_PATHS = 1500  # Of each kind. The rest lie under those drawn.
+NAME_SPACING = 0.052
+
+
+def plot_stability_path(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Draw each element's stability as the penalty falls, with the threshold.
+
+    The ten best selected elements are named; if none is selected, the three best candidates are.
+    Of the selected and of the others, the 1,500 paths that rise highest are drawn.
+
+    Parameters
+    ----------
+    analysis : fitted StabilitySelection or GraphSelection
+    ax : matplotlib Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    canvas.require_kind(analysis, StabilityAnalysis, "a stability path")
+    assert isinstance(analysis, StabilityAnalysis)
+    ax, votes, alphas = canvas.axes(ax), analysis._votes, analysis.alphas_
+    paths, selected = votes.frequencies, analysis._selected[votes.elements]
+    if len(alphas) == 1:  # One penalty is drawn as a short level stretch.
+        alphas, paths = alphas[0] * np.array([1.05, 1 / 1.05]), paths.repeat(2, axis=0)
+    named = ranked(analysis)[: min(selected.sum(), len(NAMED_COLOURS)) or 3]
+    unnamed = ~np.isin(votes.elements, named)
+    _bundle(ax, alphas, paths[:, unnamed & ~selected], canvas.OTHER, "not selected")
+    _bundle(ax, alphas, paths[:, unnamed & selected], "#6aa9d8", "also selected")
+
+    own = paths[:, np.searchsorted(votes.elements, named)]
+    colours = NAMED_COLOURS if selected.any() else [canvas.INK] * 3
+    for at, (name, height) in enumerate(zip(names(analysis, named), _spread(own[-1]), strict=True)):
+        ax.plot(alphas, own[:, at], color=colours[at], lw=1.8 if selected.any() else 1, zorder=3)
+        _name_path(ax, name, own[-1, at], height, colours[at])
+    if not len(votes.elements):
+        canvas.say(ax, "The selector picked nothing.")
+    if (scale := scale_of(analysis)).limit is not None:
+        ax.axhline(scale.limit, color=canvas.LIMIT, ls="--", lw=1, label=scale.limit_label)
+    _mark_penalty(ax, analysis.alpha_, f"penalty used (q = {analysis.q_:.1f})")
+    _penalty_axis(ax, alphas)
+    ax.set(ylim=(-0.01, 1.02), ylabel="Stability")
+    canvas.title(ax, finding(analysis))
+    canvas.legend(ax)
+    return ax
+
+
+def _bundle(ax: Axes, alphas: Floats, paths: Floats, colour: str, label: str) -> None:
+    if paths.size:
+        highest = paths[:, np.argsort(-paths.max(axis=0), kind="stable")[:MOST_PATHS]].T
+        lines: Any = np.stack(np.broadcast_arrays(alphas, highest), axis=-1)
+        style: dict[str, Any] = {"linewidths": 0.7, "alpha": 0.7, "rasterized": len(lines) > 100}
+        ax.add_collection(LineCollection(lines, colors=colour, label=label, **style))
+
+
+def _spread(heights: Floats) -> Floats:
+    """Move heights apart just enough for a line of text each, within 0 and 1."""
+    order = np.argsort(-heights, kind="stable")
+    room = NAME_SPACING * np.arange(len(heights))
+    spread = np.empty(len(heights))
+    spread[order] = np.maximum(np.minimum.accumulate(heights[order] + room) - room, room[::-1])
+    return spread
+
+
+def _name_path(ax: Axes, name: str, end: float, height: float, colour: str) -> None:
+    edge = ax.get_yaxis_transform()
+    ax.plot([1, 1.025], [end, height], color=colour, lw=0.6, transform=edge, clip_on=False)
+    ax.text(1.03, height, name, color=colour, va="center", transform=edge, **canvas.LITERAL)
+
+
+def _mark_penalty(ax: Axes, alpha: float, label: str) -> None:
+    ax.axvline(alpha, color=canvas.INK, ls=":", lw=1.2, label=label, clip_on=False)
+
+
+def _penalty_axis(ax: Axes, alphas: Floats) -> None:
+    margin = 1.05 if len(alphas) == 1 else 1
+    canvas.log_x(ax, alphas[0] * margin, alphas[-1] / margin)
+    ax.set_xlabel("Penalty (models grow to the right)")
+
+
+def plot_cv_error(analysis: CrossValidation, ax: Axes | None = None) -> Axes:
+    """Draw the held-out error as the penalty falls, within one standard error.
+
+    Parameters
+    ----------
+    analysis : fitted CrossValidation
+    ax : matplotlib Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    canvas.require_kind(analysis, CrossValidation, "a cross-validation curve")
+    ax, record = canvas.axes(ax), analysis._record
+    alphas, error, spread = analysis.alphas_, analysis.cv_error_, analysis.cv_standard_error_
+    marker = "o" if len(alphas) < 30 else ""
+    ax.plot(alphas, error, color=canvas.SELECTED, marker=marker, ms=4, label="mean over folds")
+    band: dict[str, Any] = {"color": canvas.SELECTED, "alpha": 0.15, "linewidth": 0}
+    ax.fill_between(alphas, error - spread, error + spread, label="± standard error", **band)
+    _mark_penalty(ax, analysis.alpha_, f"penalty used ({analysis.alpha_:.3g})")
+    _penalty_axis(ax, alphas)
+    # Overfitted models can err by orders of magnitude, which would flatten the part that matters.
+    if (error + spread).max() > (ceiling := 3 * (error + spread)[0]) > 0:
+        ax.set_ylim(0, ceiling)
+    measure = "deviance" if record.classes else "mean squared error"
+    ax.set_ylabel(f"Held-out {measure}" + " / variance" * (len(record.responses) > 1))
+    canvas.title(ax, finding(analysis))
+    canvas.legend(ax)
+    return ax
+
+
+def plot_bound(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Draw how many elements each bound on false positives would select.
+
+    The shaded part is what the bound allows to be false. The penalty is held as it was fitted.
+
+    Parameters
+    ----------
+    analysis : fitted StabilitySelection, GraphSelection or ScreenAndClean
+    ax : matplotlib Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    canvas.require_kind(analysis, (StabilityAnalysis, ScreenAndClean), "a bound on false positives")
+    ax = canvas.axes(ax)
+    ax.set(xlabel="Bound on expected false positives", ylabel="Number selected")
+    canvas.title(ax, finding(analysis))
+    bounds, counts, used = selections_by_bound(analysis)
+    if not len(bounds):
+        canvas.say(ax, "No bound on false positives applies here.")
+        return ax
+    left, right, top = bounds[0] / 1.3, bounds[-1] * 1.05, max(counts[-1], 1) * 1.15
+    steps = np.r_[left, bounds, right], np.r_[0, counts, counts[-1]]
+    ax.step(*steps, where="post", color=canvas.SELECTED, label="selected", zorder=3, clip_on=False)
+    grid = np.geomspace(left, right, 300)
+    ax.fill_between(grid, grid, color=canvas.LIMIT, alpha=0.13, lw=0, label="could be false")
+    if used > 0:
+        point = used, analysis._selected.sum()
+        ax.plot(*point, "o", color=canvas.INK, zorder=4, clip_on=False, label=f"used ({used:.3g})")
+    canvas.log_x(ax, left, right)
+    ax.set_ylim(0, top)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    canvas.legend(ax)
+    return ax
+
+
+def selections_by_bound(analysis: Any) -> tuple[Floats, Ints, float]:
+    """Return rising bounds, the number that each selects, and the bound in use."""
+    evidence = np.sort(analysis._evidence[ranked(analysis)])
+    if isinstance(analysis, ScreenAndClean):
+        evidence = np.maximum(evidence, LEAST_PVALUE)
+        most = max(10, 2 * analysis.pfer_)
+        bounds = np.unique(np.r_[evidence[evidence < most], analysis.pfer_ or 1, most])
+        # Far below the bound in use, smaller p-values change no decision.
+        bounds = np.unique(np.maximum(bounds, min(analysis.pfer_ or 1, 1) * 1e-4))
+        return bounds, np.searchsorted(evidence, bounds, "right"), analysis.pfer_
+    least = (analysis._votes.n_subsamples // 2 + 1) / analysis._votes.n_subsamples
+    levels = np.unique(np.r_[evidence, least, 1, min(analysis.threshold_, 1)])[::-1]
+    bounds = np.array([analysis._calibration.bound(analysis.q_, level) for level in levels])
+    counts = len(evidence) - np.searchsorted(evidence, levels - ROUNDING)
+    holds = np.isfinite(bounds) & (bounds > 0)
+    return bounds[holds], counts[holds], 0 if math.isnan(analysis.bound_) else analysis.bound_

@@ -1,0 +1,129 @@
+"""The report: one HTML page that needs no other file."""
+
+import base64
+import warnings
+from io import BytesIO
+from typing import Any
+
+import jinja2
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from pystabs.control._base import Analysis
+from pystabs.control._printout import _cell, _plain, counted, finding, heading
+from pystabs.control._stability_base import StabilityAnalysis
+from pystabs.errors import InputError
+from pystabs.io._analysis import require_fitted
+from pystabs.io._messages import FilePath
+from pystabs.io._output import atomic_write
+from pystabs.report._assumptions import assumptions
+from pystabs.report._canvas import SIZE
+from pystabs.report._evidence import ranked
+from pystabs.report._pictures import Picture, pictures_of
+from pystabs.report._settings import python_call
+
+MOST_ROWS, RUNNERS_UP = 1000, 5
+_NEEDED = "the expected false positives to accept in order to select that row"
+_MEANINGS = {
+    "bound": f"{_NEEDED}; none where no bound holds",
+    "pvalue": f"{_NEEDED}, so it can pass 1",
+    "copies": "identical columns, which the data cannot tell from the one named",
+}
+# Text stays text, for the browser's fonts to draw; a fixed salt makes the bytes repeat.
+_SVG = {"svg.fonttype": "none", "svg.hashsalt": "pystabs"}
+
+
+def write_report(analysis: Analysis, path: FilePath, *, command: str | None = None) -> None:
+    """Write a fitted analysis as one self-contained HTML page, whole or not at all.
+
+    The page has the finding in plain words, warnings, the table, the plots, the assumptions and
+    the settings. It needs no display to write, and no network or script to read.
+
+    Parameters
+    ----------
+    analysis : fitted StabilitySelection, ScreenAndClean, CrossValidation or GraphSelection
+    path : str or path
+    command : str, optional
+        The command that made the analysis, to show among the settings.
+    """
+    require_fitted(analysis, "report")
+    if not isinstance(command, str | None):
+        raise InputError(f"command must be text; got {type(command).__name__} (use shlex.join).")
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("pystabs.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    with atomic_write(path) as draft:
+        page = templates.get_template("_page.html").render(command=command, **_contents(analysis))
+        draft.write_bytes(page.encode("utf-8", "backslashreplace"))
+
+
+def _contents(analysis: Analysis) -> dict[str, Any]:
+    record = analysis._record
+    caution = record.caution if isinstance(analysis, StabilityAnalysis) else ""
+    return {
+        "method": analysis._title,
+        "heading": _plain(heading(analysis)),
+        "finding": finding(analysis),
+        "verdict": analysis._verdict().removesuffix(caution).strip(),
+        "warnings": [_plain(note) for note in (caution, *record.notes) if note],
+        "table": _table(analysis),
+        "pictures": [(picture, _image(analysis, picture)) for picture in pictures_of(analysis)],
+        "assumptions": assumptions(analysis),
+        "call": python_call(analysis),
+        "facts": _facts(analysis),
+    }
+
+
+def _table(analysis: Analysis) -> dict[str, Any]:
+    n_selected = int(analysis._selected.sum())
+    n_rows = MOST_ROWS if n_selected > MOST_ROWS else max(n_selected + RUNNERS_UP, 2 * RUNNERS_UP)
+    table = analysis._table(ranked(analysis)[:n_rows]).drop(columns="selected")
+    if len(analysis._record.responses) == 1:
+        table = table.drop(columns="response")
+    if "copies" in table and not table["copies"].astype(bool).any():
+        table = table.drop(columns="copies")
+    numeric = [values.dtype.kind in "fiu" for _, values in table.items()]
+    if "position" in table:  # In full, whatever its type.
+        table["position"] = table["position"].map("{:.15g}".format)
+    rows = [list(map(_cell, table.columns, row)) for row in table.itertuples(index=False)]
+    draws = "subsamples" if isinstance(analysis, StabilityAnalysis) else "folds"
+    meanings = {"stability": f"the share of {draws} that picked it", **_MEANINGS}
+    return {
+        "columns": list(table.columns),
+        "numeric": numeric,
+        "selected": rows[:n_selected],
+        "others": rows[n_selected:],
+        "n_left_out": max(n_selected - MOST_ROWS, 0),
+        "meanings": {name: text for name, text in meanings.items() if name in table},
+    }
+
+
+def _facts(analysis: Analysis) -> dict[str, str]:
+    """Return what was given to fit, which the settings do not show."""
+    record = analysis._record
+    facts = {
+        "Fitted by": f"pystabs {record.version}",
+        "Seed": str(record.seed),
+        "Responses": ", ".join(record.responses),
+        "Covariates": ", ".join(record.covariates),
+        "Strata": str(record.n_strata or ""),
+        "Clusters": str(record.n_clusters or ""),
+        "Dropped": counted(record.n_dropped, "row") if record.n_dropped else "",
+        "Filled": counted(record.n_filled, "cell") if record.n_filled else "",
+    }
+    return {name: _plain(text) for name, text in facts.items() if text}
+
+
+def _image(analysis: Analysis, picture: Picture) -> str:
+    """Return a plot as SVG in base 64. As an image, its contents cannot act on the page."""
+    svg = BytesIO()
+    with style.context(["default", _SVG]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(SIZE, layout="constrained")
+        picture.draw(analysis, figure.subplots())
+        figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+    return base64.b64encode(svg.getvalue()).decode()

@@ -1,0 +1,110 @@
+"""Which plots suit an analysis, the main one first, and how to read them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+
+from pystabs.control._base import Analysis
+from pystabs.control._cross_validation import CrossValidation
+from pystabs.control._graph import GraphSelection
+from pystabs.control._screen_and_clean import ScreenAndClean
+from pystabs.control._stability_base import StabilityAnalysis
+from pystabs.io._analysis import require_fitted
+from pystabs.report._curves import plot_bound, plot_cv_error, plot_stability_path
+from pystabs.report._genome import plot_genome
+from pystabs.report._graph import plot_graph
+from pystabs.report._map import plot_response_map
+from pystabs.report._ranked import plot_pvalues, plot_stabilities
+
+
+class Picture(NamedTuple):
+    draw: Callable[..., Axes]
+    title: str
+    caption: str
+
+
+GRAPH = Picture(
+    plot_graph,
+    "The graph",
+    "An edge joins two features that stay dependent given all the others. Features with no "
+    "edge among those drawn are left out.",
+)
+MAP = Picture(
+    plot_response_map,
+    "Features by responses",
+    "The best features, in the order of their columns. Darker cells have stronger evidence.",
+)
+PATH = Picture(
+    plot_stability_path,
+    "Stability paths",
+    "Each line is the share of subsamples that picked one candidate, as the penalty falls. "
+    "Strong ones rise early and stand apart from the crowd.",
+)
+STABILITIES = Picture(
+    plot_stabilities,
+    "The best candidates",
+    "The candidates picked most often. Those near the cut could fall on its other side with "
+    "another seed.",
+)
+PVALUES = Picture(
+    plot_pvalues,
+    "The smallest p-values",
+    "Longer is stronger. The p-values are already corrected for the number of tests; they can "
+    "pass 1, which is below 0 here.",
+)
+CV_ERROR = Picture(
+    plot_cv_error,
+    "Cross-validation",
+    "How well each penalty's model predicted the rows held out. Where the curve is flat, "
+    "smaller models to the left do about as well.",
+)
+GENOME = Picture(
+    plot_genome,
+    "Along the genome",
+    "Each marker with any evidence, at its position. Linked neighbours can share one signal.",
+)
+BOUND = Picture(
+    plot_bound,
+    "Selections against the bound",
+    "How many would be selected if more, or fewer, false positives were accepted. Loosening "
+    "the bound pays only while the line rises faster than the shaded part.",
+)
+
+
+def pictures_of(analysis: Analysis) -> list[Picture]:
+    record = analysis._record
+    is_stability = isinstance(analysis, StabilityAnalysis)
+    applies = {
+        GRAPH: isinstance(analysis, GraphSelection),
+        CV_ERROR: isinstance(analysis, CrossValidation),
+        MAP: len(record.responses) > 1,
+        PATH: isinstance(analysis, StabilityAnalysis) and len(analysis.alphas_) > 1,
+        STABILITIES: is_stability or isinstance(analysis, CrossValidation),
+        PVALUES: isinstance(analysis, ScreenAndClean),
+        GENOME: record.positions is not None and bool(record.responses),
+        BOUND: isinstance(analysis, ScreenAndClean)
+        or (isinstance(analysis, StabilityAnalysis) and analysis._calibration.halves),
+    }
+    return [picture for picture, wanted in applies.items() if wanted]
+
+
+def plot(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Draw the main picture of a fitted analysis.
+
+    That is the graph for `GraphSelection` and the error curve for `CrossValidation`. Otherwise it
+    is the feature-by-response map for several responses, and for one the stability paths or the
+    p-values. A path of one penalty gives way to the ranked stabilities.
+
+    Parameters
+    ----------
+    analysis : fitted StabilitySelection, ScreenAndClean, CrossValidation or GraphSelection
+    ax : matplotlib Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    require_fitted(analysis, "plot")
+    return pictures_of(analysis)[0].draw(analysis, ax)

@@ -1,0 +1,62 @@
+"""The settings of an analysis as text, the same before and after it is saved."""
+
+import inspect
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystabs.control._base import Analysis
+from pystabs.io._analysis import stored_settings
+from pystabs.io._analysis_values import SELECTORS, Arrays, decode_settings
+
+LONGEST_VALUE = 400
+_NO_EFFECT = ("n_jobs", "progress")
+
+
+def python_call(analysis: Analysis) -> str:
+    """Return the call that makes this analysis. What is code or long is described in <...>."""
+    arrays: Arrays = {}
+    settings = decode_settings(stored_settings(analysis, arrays), arrays)
+    settings["random_state"] = analysis.seed_
+    if "selector" in settings and settings["selector"] is None:
+        settings["selector"] = SELECTORS["Lasso"]()
+    return _call(type(analysis), settings, "")
+
+
+def _call(kind: Any, settings: dict[str, Any], indent: str) -> str:
+    # Defaults are spelled out, since a reader years later may not know them.
+    lines = [
+        f"{indent}    {name}={_text(settings[name], indent + '    ')},\n"
+        for name, parameter in inspect.signature(kind).parameters.items()
+        if name in settings and name not in _NO_EFFECT
+        if settings[name] is not None or parameter.default is not None
+    ]
+    return f"pystabs.{kind.__name__}(\n{''.join(lines)}{indent})"
+
+
+def _text(value: Any, indent: str) -> str:
+    if type(value) in SELECTORS.values():
+        settings = value.get_params(deep=False)
+        del settings["alpha"]  # The error control sets the penalty.
+        return _call(type(value), settings, indent)
+    if isinstance(value, str) or not isinstance(value, Collection):
+        return repr(value)
+    is_short = len(value) < LONGEST_VALUE and getattr(value, "size", 0) < LONGEST_VALUE
+    if is_short and not isinstance(value, pd.Series):
+        text = repr(_in_lists(value))
+        if len(text) <= LONGEST_VALUE:
+            return text
+    size = " x ".join(map(str, getattr(value, "shape", [len(value)])))
+    return f"<{type(value).__name__} of {size} entries>"
+
+
+def _in_lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _in_lists(each) for key, each in value.items()}
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, set):
+        return sorted(value, key=str)
+    return [_in_lists(each) for each in value] if isinstance(value, list) else value
