@@ -1,0 +1,33 @@
+# `make` installs pystabs into .venv and runs it on an example. `make test` runs the tests.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+EXAMPLE := $(BIN)/pystabs select data/diabetes.csv --response progression --seed 0
+
+.PHONY: example install test lint
+
+example: install
+	$(EXAMPLE)
+
+install: $(VENV)/installed
+
+$(VENV)/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pystabs needs Python 3.11 or later; run, say, make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+# Which rpy2 works depends on the R that is installed. Without one, the tests that need R skip.
+# The warm-up compiles the kernels once, where the two workers would each do so.
+test: install
+	rpy2="$$($(BIN)/python -m rbridge --rpy2-requirement)" && \
+	    { test -z "$$rpy2" || $(BIN)/python -m pip install --quiet "$$rpy2" || \
+	      echo "rpy2 did not install, so the tests that need R cannot run."; }
+	$(BIN)/python -m tests.warm_up
+	$(BIN)/python -m pytest --numprocesses 2
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
