@@ -7,6 +7,8 @@ from pystabs._version import __version__
 from pystabs.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
+    from pystabs.control._audit import audit
+    from pystabs.control._audit_result import Audit
     from pystabs.control._bounds import ErrorBound, error_bound
     from pystabs.control._cross_validation import CrossValidation
     from pystabs.control._graph import GraphSelection
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `pystabs --help` loads no numerical library.
 _HOMES = {
+    "Audit": "control._audit_result",
     "CrossValidation": "control._cross_validation",
     "ErrorBound": "control._bounds",
     "GraphSelection": "control._graph",
@@ -25,6 +28,7 @@ _HOMES = {
     "SIOL": "selectors",
     "ScreenAndClean": "control._screen_and_clean",
     "StabilitySelection": "control._stability",
+    "audit": "control._audit",
     "error_bound": "control._bounds",
     "load": "io._analysis",
 }
@@ -32,6 +36,7 @@ _SUBPACKAGES = ("io", "report", "simulate")
 
 __all__ = [
     "SIOL",
+    "Audit",
     "CrossValidation",
     "ErrorBound",
     "GraphSelection",
@@ -42,6 +47,7 @@ __all__ = [
     "ScreenAndClean",
     "StabilitySelection",
     "__version__",
+    "audit",
     "error_bound",
     "load",
 ]

@@ -1,0 +1,242 @@
+"""Measuring the false positives that a method really makes on the user's own X."""
+
+import math
+import warnings
+from collections import Counter
+from copy import copy
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from joblib import parallel_config
+
+from pystabs._inputs.dataset import Dataset
+from pystabs._inputs.matrix import as_matrix
+from pystabs._inputs.settings import count, flag, number, seed_from
+from pystabs.control import _audit_methods as methods
+from pystabs.control._audit_estimate import estimate, plain_background
+from pystabs.control._audit_ladder import Counts, ladder, least_draws, recommend, tabulate
+from pystabs.control._audit_planting import Background, Units, find_units, plant
+from pystabs.control._audit_result import Audit
+from pystabs.control._parallel import Runner
+from pystabs.errors import InputError, InputWarning
+from pystabs.selectors._binding import bind, family_of
+from pystabs.solvers._jit import Floats
+from pystabs.solvers._threads import one_blas_thread
+
+SPREAD = 2.0  # An estimate is varied by up to this factor either way.
+SLOW_SHARE = 4  # As the rival, screen and clean gets one draw in this many.
+
+
+def audit(
+    estimator: Any,
+    X: Any,
+    y: Any = None,
+    *,
+    pfer: float | None = None,
+    n_draws: int = 40,
+    n_signals: int | None = None,
+    snr: float | None = None,
+    n_outputs: int | None = None,
+    compare: bool = True,
+    covariates: Any = None,
+    strata: Any = None,
+    clusters: Any = None,
+    random_state: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+) -> Audit:
+    """Measure the false positives that really occur on this X, and calibrate the bound.
+
+    Each draw plants known signals in X, makes a response from them, reruns the whole procedure,
+    and counts what it selects at each of a ladder of nominal bounds. The planted model stands in
+    for the truth: it is sparse and linear, on whole groups, and shared by all responses.
+
+    Parameters
+    ----------
+    estimator : StabilitySelection, ScreenAndClean or a selector
+        The procedure, fitted or not; it is left unchanged. A selector gets stability selection.
+    X, y, covariates, strata, clusters
+        As in `StabilitySelection.fit`. Without `y`, give `n_signals` and `snr`.
+    pfer : float, optional
+        The mean number of false positives to allow; by default the estimator's own, or else 1.
+    n_draws : int, default=40
+        The number of planted truths. Each costs one fit.
+    n_signals : int, optional
+        The number of true features, or of true groups if the selector has groups. By default it
+        is estimated from `y`, and varied by up to a factor of 2 either way.
+    snr : float, optional
+        The variance of the signal over that of the noise, with the same default. For two classes,
+        it is that of a normal liability whose highest values are the cases.
+    n_outputs : int, optional
+        The number of responses to plant when there is no `y`; by default 1.
+    compare : bool, default=True
+        Also run the other method, with its defaults and the same selector. Screen and clean is the
+        slower, and as the other method gets a quarter of the draws.
+    random_state, n_jobs, progress
+        As in `StabilitySelection`. The draws run in parallel.
+
+    Returns
+    -------
+    Audit
+
+    Examples
+    --------
+    >>> from pystabs import StabilitySelection
+    >>> from pystabs.simulate import design, plant
+    >>> data = plant(design("A", 100, 50, random_state=0), 3, snr=4, random_state=0)
+    >>> analysis = StabilitySelection(random_state=0).fit(data.X, data.y)
+    >>> result = audit(analysis, data.X, data.y, n_draws=10, compare=False, random_state=0)
+    >>> result.method
+    'stability'
+    >>> calibrated = result.apply(analysis)
+    """
+    own = methods.as_method(estimator)
+    pfer, seed = methods.target_of(own, pfer), seed_from(random_state)
+    n_draws = count("n_draws", n_draws, at_least=2)
+    if n_draws < least_draws(pfer):
+        raise InputError(
+            f"{n_draws} draws cannot show a mean as low as pfer = {pfer:g}; "
+            f"use n_draws (--draws) of at least {least_draws(pfer)}, or raise pfer."
+        )
+    n_signals = None if n_signals is None else count("n_signals", n_signals, at_least=0)
+    snr = None if snr is None else number("snr", snr, above=0)
+    if y is None and (n_signals is None or (snr is None and n_signals > 0)):
+        raise InputError("Without y there is nothing to estimate from; give n_signals and snr.")
+    if y is not None and n_outputs is not None:
+        raise InputError("y fixes the number of responses; leave out n_outputs.")
+    runs = {methods.name_of(own): (own, n_draws)}
+    if flag("compare", compare):
+        rival = methods.rival_of(own, pfer)
+        fewer = min(max(n_draws // SLOW_SHARE, least_draws(pfer), 5), n_draws)
+        runs[methods.name_of(rival)] = (rival, n_draws if methods.SCREEN_CLEAN in runs else fewer)
+
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"audit")))
+    with one_blas_thread():
+        response = _stand_in(X, n_outputs, own, rng) if y is None else y
+        data = own._prepare(X, response, covariates=covariates, strata=strata, clusters=clusters)
+        problem = bind(own.selector, data)
+        units = find_units(data, problem)
+        found = None if y is None else estimate(data, units, rng)
+    n_units = units.members.shape[0]
+    if n_signals is not None and n_signals > n_units:
+        raise InputError(
+            f"n_signals must be at most {n_units}, the number of "
+            f"{'groups' if problem.groups else 'features'} that can carry one; got {n_signals}."
+        )
+    numbers, strengths = np.full(n_draws, n_signals or 0), np.full(n_draws, snr or 0.0)
+    if found and n_signals is None:  # Half stay null, or no false positive could occur.
+        numbers = _varied(found.n_signals, n_draws, rng).round().clip(1, max(n_units // 2, 1))
+    if found and snr is None:
+        strengths = _varied(found.snr, n_draws, rng)
+    draws = list(
+        zip(numbers.astype(int), strengths, rng.integers(2**31, size=n_draws), strict=True)
+    )
+
+    job = _Job(data, units, found.background if found else plain_background(data), ladder(pfer))
+    outcomes, notes = _run_all(job, runs, draws, n_jobs, progress)
+    counts = {name: _counts(own_outcomes) for name, own_outcomes in outcomes.items()}
+    tables = {name: tabulate(each, pfer) for name, each in counts.items()}
+    table = pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
+    chosen = table[table["calibrated"]]
+    settings = dict(zip(chosen["method"], chosen["bound"].tolist(), strict=True))
+    shape = (data.n_rows, data.features.count, len(data.responses), data.covariate_features.count)
+    true, false = np.mean([each.as_set for each in outcomes[methods.name_of(own)]], axis=0)
+    return Audit(
+        pfer=pfer,
+        method=recommend(methods.name_of(own), counts, settings, pfer) if settings else None,
+        settings={name: settings.get(name) for name in counts},
+        table=table,
+        true_positives=float(true),
+        false_positives=float(false),
+        n_signals=(int(numbers.min()), int(numbers.max())),
+        snr=(float(strengths.min()), float(strengths.max())),
+        unit="group" if problem.groups else "feature",
+        n_found=found.n_found if found and None in (n_signals, snr) else None,
+        conditions={
+            name: methods.conditions(runs[name][0], problem.description, problem.groups, shape)
+            for name in counts
+        },
+        notes=(*data.notes, *notes),
+        seed=seed,
+    )
+
+
+@dataclass(eq=False)
+class _Job:
+    data: Dataset
+    units: Units
+    background: Background
+    bounds: list[float]
+    cancelled: bool = False
+
+
+class _Outcome(NamedTuple):
+    scores: Floats  # (bounds, 2): the true and the false positives.
+    as_set: tuple[int, int]
+    n_planted: int
+    notes: list[str]
+
+
+def _run_all(
+    job: _Job,
+    runs: dict[str, tuple[methods.Method, int]],
+    draws: list[tuple[int, float, int]],
+    n_jobs: Any,
+    progress: Any,
+) -> tuple[dict[str, list[_Outcome]], list[str]]:
+    outcomes, notes = {}, []
+    for name, (method, n_draws) in runs.items():
+        title = methods.TITLES[name]
+        job.cancelled = False
+        try:
+            with Runner(job, n_jobs, progress, f"Auditing {title}") as runner:
+                outcomes[name] = runner.map(_run_draw, [(method, *d) for d in draws[:n_draws]])
+        except InputError as error:
+            if not outcomes:
+                raise
+            notes.append(f"The audit left out {title}. {error}")  # The rival may need more rows.
+            continue
+        if warned := Counter(each.notes[0] for each in outcomes[name] if each.notes):
+            notes.append(
+                f"{warned.total()} of {n_draws} draws of {title} warned, as in: "
+                f"{warned.most_common(1)[0][0]}"
+            )
+    for note in notes:
+        warnings.warn(note, InputWarning, stacklevel=3)
+    return outcomes, notes
+
+
+def _run_draw(job: _Job, method: methods.Method, n_signals: int, snr: float, seed: int) -> _Outcome:
+    rng = np.random.default_rng(seed)
+    data, truth = plant(job.data, job.units, job.background, n_signals, snr, rng)
+    analysis = copy(method).set_params(random_state=seed_from(rng), n_jobs=1, progress=False)
+    with parallel_config("sequential"):
+        analysis._fit(data, bind(method.selector, data))
+    scores, refusal = np.full((len(job.bounds), 2), np.nan), None
+    for at, bound in enumerate(job.bounds):
+        try:
+            scores[at] = truth.score(analysis.rethreshold(pfer=bound)._selected)
+        except InputError as error:  # A path that does not start empty cannot meet every bound.
+            refusal = error
+    if refusal and np.isnan(scores).all():
+        raise refusal
+    n_planted = len(truth.features) * len(data.responses)
+    return _Outcome(scores, truth.score(analysis._selected), n_planted, data.notes)
+
+
+def _counts(outcomes: list[_Outcome]) -> Counts:
+    true, false = np.transpose([each.scores for each in outcomes], (2, 0, 1))
+    return Counts(true, false, np.array([each.n_planted for each in outcomes], float))
+
+
+def _varied(centre: float, n_draws: int, rng: np.random.Generator) -> Floats:
+    return centre * np.exp(rng.uniform(-1, 1, n_draws) * math.log(SPREAD))
+
+
+def _stand_in(X: Any, n_outputs: Any, method: methods.Method, rng: np.random.Generator) -> Floats:
+    """Return a response of the right kind and shape: noise, or two classes of equal size."""
+    n_outputs = 1 if n_outputs is None else count("n_outputs", n_outputs)
+    noise = rng.standard_normal((as_matrix(X, "X").values.shape[0], n_outputs))
+    return 1.0 * (noise > np.median(noise)) if family_of(method.selector) == "binomial" else noise

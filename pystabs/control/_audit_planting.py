@@ -1,0 +1,157 @@
+"""Planting a known truth in the user's own X. Only the planted columns are ever read."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from pystabs._inputs.dataset import Dataset
+from pystabs.errors import InputError
+from pystabs.selectors._contract import Problem
+from pystabs.selectors._penalised import PenalisedProblem
+from pystabs.solvers._jit import Floats, Ints, Mask
+from pystabs.solvers._standardise import standardised
+
+
+class Units(NamedTuple):
+    """What a signal is planted on: a group of the selector, or a feature that is in none."""
+
+    members: sparse.csr_array  # (units, features); constant features are left out.
+    spreads: Floats  # Of each column; infinite if it is constant.
+    forced: Mask  # The unpenalised features, whose selection is no finding.
+
+    def features_of(self, unit: int) -> Ints:
+        return self.members.indices[self.members.indptr[unit] : self.members.indptr[unit + 1]]
+
+
+def find_units(data: Dataset, problem: Problem) -> Units:
+    features = data.features
+    spreads = np.concatenate(
+        [
+            np.where(np.ptp(block, axis=0) > 0, block.std(axis=0, dtype=np.float64), np.inf)
+            for _, block in data.design.blocks()
+        ]
+    )
+    usable, forced = np.zeros((2, features.count), bool)
+    usable[features.feature_of[np.isfinite(spreads)]] = True
+    if isinstance(problem, PenalisedProblem):
+        forced[features.feature_of[problem.model.penalty.unpenalised]] = True
+    groups = list(problem.groups.values())
+    grouped = np.concatenate([np.empty(0, np.int64), *groups])
+    alone = np.setdiff1d(np.arange(features.count), grouped)
+    sizes = np.concatenate([[len(group) for group in groups], np.ones(len(alone))]).astype(int)
+    owners, members = np.repeat(np.arange(len(sizes)), sizes), np.append(grouped, alone)
+    kept = (usable & ~forced)[members]
+    if not kept.any():
+        raise InputError("Every feature is constant or unpenalised, so no signal can be planted.")
+    owners = np.unique(owners[kept], return_inverse=True)[1]
+    shape = (owners.max() + 1, features.count)
+    table = sparse.csr_array((np.ones(len(owners)), (owners, members[kept])), shape=shape)
+    return Units(table, spreads, forced)
+
+
+class Background(NamedTuple):
+    """What a planted response keeps of the real one."""
+
+    basis: Floats  # Orthonormal rows that span the intercept and the covariates.
+    mixing: Floats  # Turns independent noise into noise as correlated as the outputs' own.
+    cluster_share: float  # Of the noise's variance, that which a cluster's rows have in common.
+
+    def adjusted(self, vectors: Floats) -> Floats:
+        return vectors - (vectors @ self.basis.T) @ self.basis
+
+
+class Truth(NamedTuple):
+    features: Ints
+    copies: dict[int, Ints]  # The features identical to each planted one that has any.
+    forced: Mask
+
+    def score(self, selected: Mask) -> tuple[int, int]:
+        """Count true and false positives. A copy can stand in for a signal, and is never false."""
+        selected = selected.reshape(-1, len(self.forced))
+        found, excused = selected[:, self.features], self.forced.copy()
+        excused[self.features] = True
+        for feature, others in self.copies.items():
+            found[:, np.searchsorted(self.features, feature)] |= selected[:, others].any(axis=1)
+            excused[others] = True
+        return int(found.sum()), int(np.count_nonzero(selected & ~excused))
+
+
+@dataclass(frozen=True, eq=False)
+class PlantedDataset(Dataset):
+    """Keeps its warnings as notes, so that the audit can give each once."""
+
+    def warn(self, message: str, category: type[Warning] = Warning) -> None:
+        self.notes.append(message)
+
+
+def plant(
+    data: Dataset,
+    units: Units,
+    background: Background,
+    n_signals: int,
+    snr: float,
+    rng: np.random.Generator,
+) -> tuple[Dataset, Truth]:
+    """Return the data with a new response, and the features on which it depends."""
+    signs = np.zeros(data.features.count)
+    for unit in rng.choice(units.members.shape[0], n_signals, replace=False):
+        signs[units.features_of(unit)] = rng.choice([-1, 1])
+    features = np.flatnonzero(signs)
+    columns = data.features.columns_of(features)
+    signal = np.zeros(data.responses.shape)
+    if n_signals:
+        effects = 1 - rng.random((len(signal), len(columns)))  # In (0, 1], so that none is zero.
+        effects *= signs[data.features.feature_of[columns]]
+        table = standardised(
+            data.design.columns(columns), np.arange(len(columns)), np.arange(data.n_rows)
+        )[0]
+        signal = background.adjusted(effects @ table)
+        # A signal that the covariates absorb must not have its rounding errors magnified.
+        signal *= math.sqrt(snr / max(float(np.mean(signal**2)), 1e-12))
+    responses = _like_the_real(signal + _noise(data, background, rng), data.responses, background)
+
+    parts = {field.name: getattr(data, field.name) for field in fields(data) if field.init}
+    planted = PlantedDataset(**parts | {"responses": responses, "notes": []})
+    vars(planted)["fingerprints"] = data.fingerprints  # They depend on X alone.
+    return planted, Truth(features, _copies(data, features), units.forced)
+
+
+def liability_gain(response: Floats) -> float:
+    """Return how much more of its liability's variance than of its own a weak signal explains."""
+    from scipy.special import ndtri
+
+    if len(np.unique(response)) != 2:
+        return 1.0
+    share = float(np.mean(response == response.max()))
+    return share * (1 - share) * 2 * math.pi * math.exp(ndtri(share) ** 2)
+
+
+def _noise(data: Dataset, background: Background, rng: np.random.Generator) -> Floats:
+    noise, share = rng.standard_normal(data.responses.shape), background.cluster_share
+    if data.clusters is not None:
+        common = rng.standard_normal((len(noise), data.clusters.max() + 1))[:, data.clusters]
+        noise = math.sqrt(1 - share) * noise + math.sqrt(share) * common
+    return background.mixing @ noise
+
+
+def _like_the_real(drawn: Floats, real: Floats, background: Background) -> Floats:
+    """Give each output the real one's units and covariate effects, and if binary its classes."""
+    residuals = background.adjusted(real)
+    drawn = drawn / drawn.std(axis=1, keepdims=True) * residuals.std(axis=1, keepdims=True)
+    responses = real - residuals + drawn
+    for at, own in enumerate(real):
+        if len(np.unique(own)) == 2:
+            liability = math.sqrt(liability_gain(own)) * (own - residuals[at]) + drawn[at]
+            responses[at, np.argsort(liability)] = np.sort(own)
+    return responses
+
+
+def _copies(data: Dataset, planted: Ints) -> dict[int, Ints]:
+    features = data.features
+    single = features.first_column[planted[features.widths[planted] == 1]]
+    found = data.fingerprints.copies_of_columns(single) if len(single) else {}
+    owners = {int(features.feature_of[at]): features.feature_of[same] for at, same in found.items()}
+    return {feature: same[features.widths[same] == 1] for feature, same in owners.items()}
