@@ -1,0 +1,158 @@
+"""What R can ask for. Results are mappings of arrays, with features down the rows as in R."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pystabs
+from pystabs._from_r._wording import in_r_terms
+from pystabs._inputs.features import coded_levels
+from pystabs.control._stability_base import StabilityAnalysis
+
+# Fitted attributes, by their names in R. An analysis passes on those that it has.
+_FIELDS = {
+    "q": "q_",
+    "threshold": "threshold_",
+    "bound": "bound_",
+    "pfer": "pfer_",
+    "lambda": "alpha_",
+    "lambdas": "alphas_",
+    "cv_error": "cv_error_",
+    "cv_standard_error": "cv_standard_error_",
+    "support": "support_",
+    "pvalues": "pvalues_",
+    "subsamples": "subsamples_",
+    "splits": "splits_",
+    "n_dropped": "n_dropped_",
+    "n_filled": "n_filled_",
+}
+
+
+def analyse(estimator: Any, x: Any, y: Any, **study: Any) -> dict[str, Any]:
+    return _described(estimator.set_params(progress=False).fit(x, y, **study))
+
+
+def rethreshold(saved: bytes, assumption: str | None = None, **limit: Any) -> dict[str, Any]:
+    analysis = _loaded(saved)
+    if assumption is not None:  # stabsel() may change it, and checks that there are pairs.
+        analysis.assumption = assumption
+        analysis._calibration = replace(analysis._calibration, assumption=assumption)
+    return _described(analysis.rethreshold(**limit))
+
+
+def group_stability(saved: bytes, groups: Any) -> pd.DataFrame:
+    return _loaded(saved).group_stability(groups)
+
+
+def write_report(saved: bytes, path: str, command: str) -> None:
+    pystabs.report.write_report(_loaded(saved), path, command=command)
+
+
+def error_bound(**settings: Any) -> dict[str, Any]:
+    bound = pystabs.error_bound(**settings)
+    return asdict(bound) | {"text": str(bound)}
+
+
+def fit_selector(selector: Any, x: Any, y: Any, covariates: Any) -> dict[str, Any]:
+    selector.fit(x, y, covariates=covariates)
+    return {
+        "coefficients": np.atleast_2d(selector.coef_).T,
+        "covariate_coefficients": np.atleast_2d(selector.covariate_coef_).T,
+        "intercept": selector.intercept_,
+        "support": np.atleast_2d(selector.support_).T,
+        "dual_gap": selector.dual_gap_,
+        "coding": _coding(*selector._columns),
+        "covariate_coding": _coding(*selector._covariates),
+    }
+
+
+def selector_path(selector: Any, x: Any, y: Any, covariates: Any, alphas: Any) -> dict[str, Any]:
+    path = selector.path(x, y, alphas, covariates=covariates)
+    n_steps = len(path.alphas)
+    # Only a fitted selector names its columns, and a fit at the first penalty is quick.
+    selector.set_params(alpha=path.alphas[0]).fit(x, y, covariates=covariates)
+    return {
+        "lambdas": path.alphas,
+        "coefficients": path.coefs.reshape(n_steps, -1, path.coefs.shape[-1]).transpose(2, 0, 1),
+        "intercepts": path.intercepts.reshape(n_steps, -1),
+        "dual_gaps": path.dual_gaps,
+        "names": selector.coef_names_,
+    }
+
+
+def _coding(features: Any, means: Any) -> dict[str, Any]:
+    """Say how features became columns, so that R can predict without Python."""
+    level = np.full(len(means), "", dtype=object)
+    for at, levels in features.levels.items():
+        level[features.feature_of == at] = coded_levels(levels)
+    return {
+        "features": features.names,
+        "names": features.column_names(),
+        "feature": features.feature_of + 1,
+        "level": level,
+        "mean": means,
+        "levels": {features.name(at): np.array(seen) for at, seen in features.levels.items()},
+    }
+
+
+def _described(analysis: Any) -> dict[str, Any]:
+    record = analysis._record
+    fields = {
+        name: np.transpose(getattr(analysis, attribute))
+        for name, attribute in _FIELDS.items()
+        if hasattr(analysis, attribute)
+    }
+    if "pvalues" not in fields:
+        fields["stability"] = analysis._shaped(analysis._evidence).T
+    if hasattr(analysis, "folds_"):
+        fields["folds"] = analysis.folds_.T + 1
+    if isinstance(analysis, StabilityAnalysis):  # Only what was ever picked, to keep it small.
+        votes = analysis._votes
+        fields["path"] = votes.frequencies.T
+        fields["path_rows"] = pd.DataFrame(analysis._identify(votes.elements)).iloc[:, :2]
+    text = str(analysis).replace("in summary() or --output", in_r_terms("in summary() or --output"))
+    result, mark, notes = text.partition("\n\nNote: ")
+    if mark:
+        notes = "\n\n".join(in_r_terms(" ".join(note.split())) for note in notes.split("\n\n"))
+    return fields | {
+        "features": record.features.names,
+        "responses": np.array(record.responses, dtype=object),
+        "copies": {name: np.array(others) for name, others in analysis.copies_.items()},
+        "seed": float(analysis.seed_),
+        "table": analysis.summary(),
+        "text": result + mark + notes,
+        "saved": _saved(analysis),
+    }
+
+
+def _saved(analysis: Any) -> bytes:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "analysis.pystabs")
+        analysis.save(path)
+        return path.read_bytes()
+
+
+def _loaded(saved: bytes) -> Any:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "analysis.pystabs")
+        path.write_bytes(saved)
+        return pystabs.load(path)
+
+
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    operation.__name__: operation
+    for operation in (
+        analyse,
+        error_bound,
+        fit_selector,
+        group_stability,
+        rethreshold,
+        selector_path,
+        write_report,
+    )
+}

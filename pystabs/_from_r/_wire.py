@@ -1,0 +1,98 @@
+"""Values as they cross between R and Python; the other side is the R package's wire.R.
+
+Only lists, tags and raw bytes cross. reticulate's own conversions differ between its versions,
+lose missing values, and in old versions fail for any array under NumPy 2.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+
+import pystabs
+from pystabs._inputs.limits import check_size, require_memory
+
+
+def decode(node: Any) -> Any:
+    """Return the Python value of a node, which is a mapping with a `kind`."""
+    match node["kind"]:
+        case "null":
+            return None
+        case "double" | "integer":
+            dtype = "<f8" if node["kind"] == "double" else "<i4"
+            return np.frombuffer(bytearray().join(node["chunks"]), dtype)
+        case "character":
+            texts = node["bytes"].decode(errors="replace").split("\0")[:-1]
+            return np.array(texts, dtype=object)
+        case "raw":
+            return bytes(node["bytes"])
+        case "list":
+            return [decode(item) for item in node["items"]]
+        case "mapping":
+            return dict(zip(decode(node["keys"]), map(decode, node["items"]), strict=True))
+    return _BUILDERS[node["kind"]](**decode(node["parts"]))
+
+
+def _scalar(values: NDArray[Any]) -> Any:
+    value = values.tolist()[0]
+    is_whole = isinstance(value, float) and value.is_integer()
+    return int(value) if is_whole else value  # So that messages quote 20 as R shows it.
+
+
+def _labels(codes: NDArray[np.int32], levels: NDArray[Any], is_factor: bool) -> Any:
+    labels = pd.Categorical.from_codes(codes, levels)
+    return labels if is_factor else np.asarray(labels, dtype=object)
+
+
+def _expanded(values: Any, rows: Any, starts: Any, shape: Any) -> NDArray[np.float64]:
+    """Return a sparse matrix as a dense one, since only a data frame can carry its names."""
+    n_rows, n_columns = shape.tolist()
+    check_size(n_rows, n_columns)
+    require_memory(8 * n_rows * n_columns, "Expanding the sparse matrix")
+    return sparse.csc_array((values, rows, starts), shape=(n_rows, n_columns)).toarray(order="F")
+
+
+def _table(numbers: Any, labels: list[Any], order: Any, names: Any, rows: Any) -> pd.DataFrame:
+    table = pd.DataFrame(numbers, copy=False)
+    if labels:
+        table = pd.concat([table, pd.DataFrame(dict(enumerate(labels)))], axis=1).iloc[:, order]
+    table.columns, table.index = pd.Index(names), pd.Index(rows)
+    return table
+
+
+_BUILDERS: dict[str, Any] = {
+    "scalar": _scalar,
+    "flag": lambda values: bool(values[0]),
+    "matrix": lambda values, shape: values.reshape(shape, order="F"),
+    "sparse": _expanded,
+    "labels": _labels,
+    "table": _table,
+    "estimator": lambda name, settings: getattr(pystabs, name)(**settings),
+}
+
+
+def encode(value: Any) -> dict[str, Any]:
+    """Return the node of a value. A list stays a list; an array becomes a vector or matrix."""
+    if value is None:
+        return {"kind": "null"}
+    if isinstance(value, bytes):
+        return {"kind": "raw", "bytes": bytearray(value)}
+    if isinstance(value, pd.DataFrame):
+        columns = {name: column.to_numpy() for name, column in value.items()}
+        return encode(columns) | {"kind": "table"}
+    if isinstance(value, dict):
+        keys = encode(np.array(list(value), dtype=object))
+        return encode(list(value.values())) | {"kind": "mapping", "keys": keys}
+    if isinstance(value, list):
+        return {"kind": "list", "items": [encode(item) for item in value]}
+    array = np.asarray(value)
+    kind = {"f": "double", "i": "integer", "b": "logical"}.get(array.dtype.kind, "character")
+    if kind == "character":
+        texts = (str(text).replace("\0", "") + "\0" for text in array.ravel(order="F"))
+        data = "".join(texts).encode(errors="replace")
+    else:
+        data = array.astype("<f8" if kind == "double" else "<i4").tobytes(order="F")
+    shape = " ".join(map(str, array.shape or (1,)))
+    return {"kind": kind, "bytes": bytearray(data), "shape": shape}

@@ -1,0 +1,134 @@
+# Plots in base graphics, drawn from a result's own fields with no call to Python.
+
+CHOSEN <- "#D55E00"
+OTHER <- "grey55"
+
+plot.pystabs_analysis <- function(x, type = NULL, n = 25, ...) {
+  types <- c(
+    if (!is.null(x$cv_error)) "curve", "ranking", if (!is.null(x[["path"]])) "paths",
+    if (is.matrix(x$support)) "map"
+  )
+  if (is.null(type)) type <- types[1]
+  if (!isTRUE(type %in% types)) refuse("For this result, type must be one of ", toString(quoted(types)), ".")
+  draw <- switch(type, curve = plot_curve, ranking = plot_ranking, paths = plot_paths, map = plot_map)
+  draw(x, n, ...)
+  invisible(x)
+}
+
+plot.pystabs_stabsel <- function(x, main = NULL, type = c("maxsel", "paths"), xlab = NULL,
+                                 ylab = NULL, col = NULL, ymargin = NULL,
+                                 np = min(sum(x$max > 0), 25), labels = NULL, ...) {
+  shown <- x
+  if (!is.null(labels)) {
+    if (length(labels) != x$p) refuse("labels needs one label for each of the ", x$p, " variables.")
+    shown$table$feature <- labels[match(x$table$feature, x$features)]
+    shown$path_rows$feature <- labels[match(x$path_rows$feature, x$features)]
+  }
+  if (match.arg(type) == "paths") {
+    if (length(col) == x$p) col <- col[match(x$path_rows$feature, x$features)]
+    plot_paths(shown, np, main = main, xlab = xlab, ylab = ylab, col = col, ...)
+  } else {
+    np <- min(max(np, 1), x$p)
+    if (length(col) == x$p) col <- col[match(x$table$feature[seq_len(np)], x$features)]
+    plot_ranking(shown, np, main = main, xlab = xlab, ylab = ylab, col = col, margin = ymargin, ...)
+  }
+  invisible(x)
+}
+
+plot.pystabs_model <- function(x, n = 25, ...) {
+  table <- summary(x)
+  table <- table[table$term != "(Intercept)", ]
+  if (!nrow(table)) refuse("Every coefficient is zero; lower lambda to have something to plot.")
+  table <- utils::head(table[order(-abs(table$coefficient)), ], n)
+  names <- element_names(table, list(responses = colnames(x$coefficients)))
+  dots(table$coefficient, names, list(xlab = "Coefficient", xlim = range(0, table$coefficient), col = CHOSEN), ...)
+  invisible(x)
+}
+
+# Call a plotting function with defaults that the user's settings override.
+draw_with <- function(draw, defaults, ...) {
+  do.call(draw, utils::modifyList(defaults, Filter(Negate(is.null), list(...))), quote = TRUE)
+}
+
+shortened <- function(names) ifelse(nchar(names) > 30, paste0(substr(names, 1, 27), "..."), names)
+
+# Widen the left margin for these names, and return the old setting.
+make_room <- function(names, lines = NULL) {
+  inches <- max(graphics::strwidth(names, "inches", cex = 0.8)) + 0.4
+  if (!is.null(lines)) inches <- lines * graphics::par("csi")
+  graphics::par(mai = replace(graphics::par("mai"), 2, min(inches, graphics::par("fin")[1] / 2)))
+}
+
+dots <- function(values, names, defaults, ..., limit = NULL, margin = NULL) {
+  names <- shortened(names)
+  old <- make_room(names, margin)
+  on.exit(graphics::par(old))
+  heights <- rev(seq_along(values))
+  draw_with(graphics::plot, c(list(x = values, y = heights, yaxt = "n", ylab = "", pch = 19), defaults), ...)
+  graphics::segments(0, heights, values, heights, col = OTHER, lty = 3)
+  graphics::axis(2, heights, names, las = 1, cex.axis = 0.8)
+  graphics::abline(v = limit[is.finite(limit)], lty = 2)
+}
+
+plot_ranking <- function(fit, n, ...) {
+  table <- utils::head(fit$table, n)
+  if (!nrow(table)) refuse("No subsample picked anything, so there is nothing to plot.")
+  if (is.null(table$pvalue)) {
+    values <- table$stability
+    limit <- fit$threshold
+    axis <- list(xlab = "Stability", xlim = c(0, 1))
+  } else {
+    values <- -log10(pmax(table$pvalue, .Machine$double.xmin))
+    limit <- -log10(fit$pfer)
+    axis <- list(xlab = "-log10(adjusted p-value)", xlim = range(0, values, limit, finite = TRUE))
+  }
+  axis$col <- ifelse(table$selected, CHOSEN, OTHER)
+  dots(values, element_names(table, fit), axis, ..., limit = limit)
+}
+
+plot_paths <- function(fit, n, ...) {
+  if (!nrow(fit$path)) refuse("No subsample picked anything, so there is nothing to plot.")
+  names <- element_names(fit$path_rows, fit)
+  chosen <- element_names(fit$table, fit)[fit$table$selected]
+  colours <- grDevices::hcl.colors(max(length(chosen), 1), "Dark 3")
+  rank <- match(names, chosen)
+  draw_with(graphics::matplot, list(
+    x = fit$lambdas, y = t(fit$path), type = "l", lty = 1, log = "x", xlim = rev(range(fit$lambdas)),
+    ylim = c(0, 1), xlab = "lambda", ylab = "Stability", lwd = ifelse(is.na(rank), 1, 2),
+    col = ifelse(is.na(rank), "grey75", colours[rank])
+  ), ...)
+  graphics::abline(h = fit$threshold[is.finite(fit$threshold)], lty = 2)
+  if (length(chosen) && is.null(list(...)$col)) {
+    graphics::legend("topleft", shortened(utils::head(chosen, min(n, 10))), col = colours, lwd = 2, cex = 0.8, bg = "white")
+  }
+}
+
+plot_curve <- function(fit, n, ...) {
+  low <- fit$cv_error - fit$cv_standard_error
+  high <- fit$cv_error + fit$cv_standard_error
+  draw_with(graphics::plot, list(
+    x = fit$lambdas, y = fit$cv_error, type = "l", lwd = 2, col = CHOSEN, log = "x", xlab = "lambda",
+    xlim = rev(range(fit$lambdas)), ylim = range(low, high, finite = TRUE), ylab = "Held-out error"
+  ), ...)
+  graphics::matlines(fit$lambdas, cbind(low, high), col = OTHER, lty = 3)
+  graphics::abline(v = fit[["lambda"]], lty = 2)
+}
+
+plot_map <- function(fit, n, ...) {
+  values <- if (is.null(fit$pvalues)) fit$stability else -log10(pmin(pmax(fit$pvalues, 1e-20), 1))
+  best <- function(margin) sort(utils::head(order(-apply(values, margin, max)), n))
+  rows <- rev(best(1))
+  columns <- best(2)
+  names <- shortened(rownames(values)[rows])
+  old <- make_room(names)
+  on.exit(graphics::par(old))
+  draw_with(graphics::image, list(
+    x = seq_along(columns), y = seq_along(rows), z = t(values[rows, columns, drop = FALSE]),
+    zlim = c(0, max(1, values)), col = grDevices::hcl.colors(50, "Blues", rev = TRUE), axes = FALSE,
+    xlab = "", ylab = "", main = "Darker is stronger; dots are selected"
+  ), ...)
+  graphics::points(which(t(fit$support[rows, columns, drop = FALSE]), arr.ind = TRUE), pch = 19, col = CHOSEN)
+  graphics::axis(1, seq_along(columns), shortened(colnames(values)[columns]), las = 2, cex.axis = 0.8)
+  graphics::axis(2, seq_along(rows), names, las = 1, cex.axis = 0.8)
+  graphics::box()
+}

@@ -1,0 +1,68 @@
+\name{pystabs_analysis}
+\alias{selected}
+\alias{print.pystabs_analysis}
+\alias{summary.pystabs_analysis}
+\alias{as.data.frame.pystabs_analysis}
+\alias{plot.pystabs_analysis}
+\alias{rethreshold}
+\alias{group_stability}
+\alias{write_report}
+\alias{pystabs_analysis}
+\alias{selected.pystabs_analysis}
+\title{Results of the error controls}
+\description{
+Read, plot, re-threshold and report a result. It is a plain list, so it survives \code{saveRDS}.
+None of these functions refits; \code{rethreshold}, \code{group_stability} and
+\code{write_report} need Python, and the rest do not.
+}
+\usage{
+selected(object, ...)
+
+\method{print}{pystabs_analysis}(x, ...)
+
+\method{summary}{pystabs_analysis}(object, runners_up = 5, ...)
+
+\method{as.data.frame}{pystabs_analysis}(x, ...)
+
+\method{plot}{pystabs_analysis}(x, type = NULL, n = 25, ...)
+
+rethreshold(fit, threshold = NULL, pfer = NULL)
+
+group_stability(fit, groups = NULL)
+
+write_report(fit, path)
+}
+\arguments{
+  \item{object, x, fit}{A result.}
+  \item{runners_up}{How many rows to show after the selected ones.}
+  \item{type}{\code{"ranking"}; \code{"paths"} for stability selection; \code{"curve"} for
+    cross-validation; or \code{"map"} for several responses or a graph.}
+  \item{n}{The most candidates to name.}
+  \item{threshold, pfer}{The new limit; give one. Screen and clean takes \code{pfer} only.}
+  \item{groups}{Groups in any form that \code{\link{group_lasso}} takes; they may overlap. By
+    default, those of the selector.}
+  \item{path}{The HTML file to write.}
+  \item{...}{For \code{plot}, graphical settings. Otherwise unused.}
+}
+\details{
+Every result has \code{selected}, the features selected for any response; \code{support}, a
+logical vector, or a matrix with a column for each response; \code{table}; \code{features} and
+\code{responses}, the names; \code{lambdas}; \code{copies}, the features identical to each
+notable one; \code{seed}; \code{n_dropped} and \code{n_filled}; \code{call}; and \code{saved},
+the bytes of a file that \code{pystabs.load} reads in Python.
+}
+\value{
+\code{selected} returns named column numbers. \code{as.data.frame} returns all candidates, best
+first, and \code{summary} the top of that table. \code{rethreshold} returns a new result.
+\code{group_stability} returns the share of subsamples that picked any feature of each group,
+which the bound does not cover.
+}
+\examples{
+if (pystabs_available()) {
+  x <- matrix(rnorm(100 * 30), 100)
+  y <- x[, 1] - x[, 2] + rnorm(100)
+  fit <- stability_selection(x, y, n_subsamples = 20)
+  print(selected(rethreshold(fit, 0.6)))
+  group_stability(fit, list(first = 1:2, next_two = 3:4))
+}
+}

@@ -1,0 +1,86 @@
+\name{stability_selection}
+\alias{stability_selection}
+\alias{graph_selection}
+\title{Stability selection of features or edges}
+\description{
+Keep what a selector picks on most random halves of the rows. With K candidates, of which a
+subsample picks q on average, the expected number of false positives is at most \code{q^2 / (K *
+(2 * threshold - 1))}, if the false candidates are equally likely to be picked.
+
+\code{graph_selection} regresses every column on the rest by the lasso. Its candidates are the
+pairs of columns, and its formula has no response.
+}
+\usage{
+stability_selection(x, y = NULL, selector = lasso(), data = NULL, q = NULL,
+  threshold = NULL, pfer = NULL, n_subsamples = 100, sample_fraction = 0.5,
+  sampling = "independent", assumption = "none", q_rule = "average",
+  subsamples = NULL, lambdas = NULL, covariates = NULL, strata = NULL,
+  clusters = NULL, missing = "error", seed = NULL, n_jobs = 1)
+
+graph_selection(x, data = NULL, rule = "or", q = NULL, threshold = NULL,
+  pfer = NULL, n_subsamples = 100, sample_fraction = 0.5,
+  sampling = "independent", assumption = "none", q_rule = "average",
+  subsamples = NULL, lambdas = NULL, covariates = NULL, strata = NULL,
+  clusters = NULL, missing = "error", seed = NULL, n_jobs = 1)
+}
+\arguments{
+  \item{x}{The features: a numeric, logical or sparse matrix; a data frame, in which a factor or
+    text column is one feature; or a formula such as \code{y ~ . - id}. Unnamed columns are
+    called V1, V2 and so on.}
+  \item{y}{The response: a vector, or a matrix or data frame of several. If its rows and those
+    of \code{x} both have names, they are paired by name. After a formula, the data may stand
+    here.}
+  \item{selector}{\code{\link{lasso}}, \code{\link{group_lasso}} or \code{\link{siol}}.}
+  \item{data}{The data frame of a formula.}
+  \item{covariates}{Terms that are in every model and are never candidates: a vector, matrix or
+    data frame, or a formula such as \code{~ age + sex}, whose columns are then left out of the
+    features.}
+  \item{missing}{\code{"error"} refuses missing and infinite values, \code{"drop"} drops their
+    rows, and \code{"mean"} fills them with the mean of their column. A response is never
+    filled.}
+  \item{seed}{A whole number. By default it is drawn from the generator that \code{set.seed}
+    governs.}
+  \item{q}{How many candidates a subsample should pick, or \code{"auto"}.}
+  \item{threshold}{The stability at which a candidate is selected, or \code{"auto"}.}
+  \item{pfer}{The expected number of false positives to allow.}
+  \item{n_subsamples}{The number of subsamples.}
+  \item{sample_fraction}{Their share of the rows. No bound holds for any value but 0.5.}
+  \item{sampling}{\code{"independent"}, or \code{"complementary"} for pairs of disjoint halves.}
+  \item{assumption}{\code{"none"}, or with complementary pairs \code{"unimodal"} or
+    \code{"r-concave"}; see \code{\link{error_bound}}.}
+  \item{q_rule}{\code{"average"} uses the first penalty at which the mean model size passes q.
+    Under \code{"each"}, every subsample keeps its last model before one larger than q. Under
+    \code{"max"}, a stability is the highest along the path.}
+  \item{subsamples}{Your own subsamples: a matrix of 0 and 1 with a column for each.}
+  \item{rule}{Whether an edge needs either end (\code{"or"}) or both (\code{"and"}) to pick the
+    other.}
+  \item{lambdas}{Your own decreasing penalties, in place of a grid with ratio 0.98.}
+  \item{strata}{Labels whose proportions every subsample, split and fold keeps; a vector or a
+    formula.}
+  \item{clusters}{Labels, such as families, whose rows stay together; a vector or a formula.}
+  \item{n_jobs}{The number of threads, or -1 for all cores. It does not change the result.}
+}
+\details{
+Any two of \code{q}, \code{threshold} and \code{pfer} fix the third. Missing ones default to
+\code{pfer = 1}, then to \code{q = sqrt(0.8 * K)}, held to what the rows can reach.
+\code{"auto"} maximises the number selected less twice the bound.
+}
+\value{
+A list with the fields and methods of \code{\link{pystabs_analysis}}, and: \code{stability};
+\code{q}, as measured; \code{threshold}; \code{bound}, the expected false positives, or
+\code{NA} where no bound holds; \code{lambda}, the penalty used; \code{subsamples}; and
+\code{path}, the stability at each of \code{lambdas} of all that was ever picked, whose rows
+\code{path_rows} identifies.
+
+For a graph, \code{stability} and \code{support} are symmetric matrices, \code{edges} is the
+table of selected edges, and \code{selected} has the two column numbers of each.
+}
+\examples{
+if (pystabs_available()) {
+  x <- matrix(rnorm(100 * 30), 100)
+  y <- x[, 1] - x[, 2] + rnorm(100)
+  fit <- stability_selection(x, y, pfer = 1)
+  print(fit)
+  plot(fit, "paths")
+}
+}

@@ -1,0 +1,106 @@
+\name{stabsel}
+\alias{stabsel}
+\alias{stabsel.matrix}
+\alias{stabsel.data.frame}
+\alias{stabsel.pystabs_stabsel}
+\alias{stabsel_parameters}
+\alias{stabsel_parameters.default}
+\alias{parameters}
+\alias{subsample}
+\alias{glmnet.lasso}
+\alias{lars.lasso}
+\alias{plot.pystabs_stabsel}
+\alias{stabsel.default}
+\alias{stabsel_parameters.pystabs_stabsel}
+\title{Stability selection with the interface of stabs}
+\description{
+Run a lasso script that was written for the package stabs. \code{stabsel} is
+\code{\link{stability_selection}} with \code{q_rule = "each"}. Give exactly two of
+\code{cutoff}, \code{q} and \code{PFER}. Called on its own result, it changes \code{cutoff},
+\code{PFER} or \code{assumption} without a refit.
+}
+\usage{
+stabsel(x, ...)
+
+\method{stabsel}{matrix}(x, y, fitfun = lars.lasso, args.fitfun = list(),
+  cutoff, q, PFER, folds = subsample(rep(1, nrow(x)), B = B),
+  B = ifelse(sampling.type == "MB", 100, 50),
+  assumption = c("unimodal", "r-concave", "none"),
+  sampling.type = c("SS", "MB"), papply = NULL, mc.preschedule = FALSE,
+  verbose = TRUE, FWER, eval = TRUE, mc.cores = 1, ...)
+
+\method{stabsel}{data.frame}(x, y, intercept = FALSE, ...)
+
+\method{stabsel}{pystabs_stabsel}(x, cutoff, PFER, assumption = x$assumption,
+  ...)
+
+stabsel_parameters(p, ...)
+
+\method{stabsel_parameters}{default}(p, cutoff, q, PFER,
+  B = ifelse(sampling.type == "MB", 100, 50),
+  assumption = c("unimodal", "r-concave", "none"),
+  sampling.type = c("SS", "MB"), verbose = FALSE, FWER, ...)
+
+parameters(object)
+
+subsample(weights, B = 100, strata = NULL)
+
+glmnet.lasso(x, y, q, ...)
+
+lars.lasso(x, y, q, ...)
+
+\method{plot}{pystabs_stabsel}(x, main = NULL, type = c("maxsel", "paths"),
+  xlab = NULL, ylab = NULL, col = NULL, ymargin = NULL,
+  np = min(sum(x$max > 0), 25), labels = NULL, ...)
+}
+\arguments{
+  \item{x}{A matrix; a data frame, whose factors become separate dummy columns; or a result.}
+  \item{y}{One response.}
+  \item{fitfun}{\code{glmnet.lasso} or \code{lars.lasso}, which both stand for the lasso of this
+    package, or a selector such as \code{group_lasso(groups)}. Other functions are refused.}
+  \item{args.fitfun}{A list of any of \code{family}, \code{alpha}, \code{penalty.factor},
+    \code{standardize}, \code{normalize}, \code{intercept}, \code{weakness} and \code{type =
+    "conservative"}.}
+  \item{cutoff}{The stability needed, above 0.5.}
+  \item{q}{The most variables that a subsample may pick.}
+  \item{PFER}{The expected number of false positives to allow.}
+  \item{folds}{A matrix of 0 and 1 with a column for each subsample or pair.}
+  \item{B}{The number of subsamples, or under \code{"SS"} of pairs.}
+  \item{assumption}{As in \code{\link{error_bound}}; always \code{"none"} under \code{"MB"}.}
+  \item{sampling.type}{\code{"SS"} adds the complement of each fold, and \code{"MB"} does not.}
+  \item{papply, mc.preschedule, verbose}{Accepted and ignored.}
+  \item{FWER}{Refused; use \code{PFER}.}
+  \item{eval}{\code{FALSE} returns the parameters without fitting.}
+  \item{mc.cores}{The number of threads.}
+  \item{intercept}{Whether the model matrix has a constant column, which is never selected.}
+  \item{p}{The number of variables, or a result.}
+  \item{object}{A result.}
+  \item{weights}{1 for each row that may be drawn, and 0 for the others.}
+  \item{strata}{Labels; half of each is drawn, rounded down.}
+  \item{main, xlab, ylab, col}{Graphical settings.}
+  \item{type}{The ranked stabilities, or their paths.}
+  \item{ymargin}{The margin for names, in lines; by default, what they need.}
+  \item{np}{How many variables to name.}
+  \item{labels}{A name for each variable.}
+  \item{...}{For \code{plot}, graphical settings; for the fit functions, what \code{args.fitfun}
+    takes; for a data frame, the arguments for a matrix.}
+}
+\value{
+\code{stabsel} returns \code{phat}, \code{selected}, \code{max}, \code{cutoff}, \code{q},
+\code{PFER}, \code{specifiedPFER}, \code{p}, \code{B}, \code{sampling.type}, \code{assumption}
+and \code{call}, with the fields and methods of \code{\link{pystabs_analysis}}. Its \code{PFER}
+comes from \code{q.measured}, the mean number picked, so it is at most that of
+\code{stabsel_parameters}.
+
+\code{stabsel_parameters} and \code{parameters} return the settings alone, and \code{subsample}
+a matrix for \code{folds}. A fit function returns \code{selected}, its last model before one
+larger than \code{q}, and the \code{path} to it.
+}
+\examples{
+if (pystabs_available()) {
+  x <- matrix(rnorm(100 * 30), 100)
+  y <- x[, 1] - x[, 2] + rnorm(100)
+  fit <- stabsel(x, y, fitfun = glmnet.lasso, cutoff = 0.75, PFER = 1)
+  selected(stabsel(fit, cutoff = 0.9))
+}
+}

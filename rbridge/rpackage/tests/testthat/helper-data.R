@@ -1,0 +1,23 @@
+set.seed(1)
+x <- matrix(rnorm(80 * 20), 80, dimnames = list(NULL, paste0("g", 1:20)))
+y <- 2 * x[, 1] - 2 * x[, 20] + rnorm(80)
+signals <- c(g1 = 1L, g20 = 20L)
+
+frame <- data.frame(x[, 1:8], site = gl(4, 1, 80, c("d", "c", "b", "a")), smoker = x[, 9] > 0)
+frame$diet <- ifelse(x[, 10] > 0, "fish", "caf\u00e9")
+frame$trait <- 2 * frame$g1 + 5 * (frame$site == "b") + 4 * frame$smoker + rnorm(80)
+
+quick <- function(..., q = 4, threshold = 0.9, seed = 1) {
+  stability_selection(..., q = q, threshold = threshold, n_subsamples = 20, seed = seed)
+}
+
+expect_refusal <- function(code, text) {
+  error <- expect_error(code, class = "pystabs_input_error")
+  expect_match(conditionMessage(error), text, fixed = TRUE)
+}
+
+# The oracles are optional and not needed to check the package, so they are looked up by name.
+oracle <- function(package, name) {
+  skip_if_not_installed(package)
+  getExportedValue(package, name)
+}
