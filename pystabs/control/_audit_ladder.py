@@ -27,7 +27,7 @@ def ladder(pfer: float) -> list[float]:
 
 
 def tabulate(counts: Counts, pfer: float) -> pd.DataFrame:
-    """Return a row for each nominal bound that every draw could meet, marking the calibrated one."""
+    """Return a row for each nominal bound that all draws could meet; mark the calibrated one."""
     usable = ~np.isnan(counts.false).any(axis=0)
     true, false = counts.true[:, usable], counts.false[:, usable]
     low, high = mean_interval(false)
@@ -52,7 +52,7 @@ def mean_interval(false: Floats) -> tuple[Floats, Floats]:
     """Return a 95% interval for the mean of each column.
 
     False positives come in rare clumps, for which a normal interval is too short, and empty if
-    none was seen. These are gamma quantiles, the upper after adding one more clump of the largest size.
+    none was seen. These are gamma quantiles, the upper with one more clump of the largest size.
     """
     n_draws, mean = len(false), false.mean(axis=0)
     variance = np.maximum(false.var(axis=0, ddof=1), mean) / n_draws
@@ -83,7 +83,9 @@ def least_draws(pfer: float) -> int:
 
 def _calibrated_row(table: pd.DataFrame, pfer: float) -> int:
     """Return the most powerful row that passes along with all stricter ones, or -1."""
-    passing = table[(table["cautious"] <= pfer).cummin()]
+    # A bound looser than asked for gives up the theory, so it takes stronger evidence.
+    shown = (table["bound"] <= pfer) | (table["high"] <= pfer)
+    passing = table[((table["cautious"] <= pfer) & shown).cummin()]
     if (passing["bound"] >= pfer).any():  # Nothing calls for less than the user asked for.
         passing = passing[passing["bound"] >= pfer]
     elif not passing["true_positives"].any():  # Selecting nothing is no remedy.
@@ -92,7 +94,7 @@ def _calibrated_row(table: pd.DataFrame, pfer: float) -> int:
 
 
 def recommend(own: str, counts: dict[str, Counts], settings: dict[str, float], pfer: float) -> str:
-    """Return the calibrated method that finds more, keeping the user's own unless clearly beaten."""
+    """Return the calibrated method that finds more: the user's own, unless clearly beaten."""
     if len(settings) < 2:
         return next(iter(settings))
     (other,) = set(settings) - {own}

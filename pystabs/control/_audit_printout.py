@@ -78,8 +78,9 @@ def calibration_note(result: "Audit", method: str) -> str:
     row = _rows_of(result, method).loc[setting]
     return (
         f"A nominal bound of {setting:g} was calibrated by an audit (seed {result.seed}) to keep "
-        f"false positives within {result.pfer:g} on average. At that bound, {row['n_draws']} truths "
-        f"planted in this X gave {_measured(row)}. The planted model stands in for the truth."
+        f"false positives within {result.pfer:g} on average. At that bound, {row['n_draws']} "
+        f"truths planted in this X gave {_measured(row)}. The planted model stands in for the "
+        "truth."
     )
 
 
