@@ -104,8 +104,8 @@ class ScreenAndClean(FeatureAnalysis):
         self._checked_pfer(), checked_objective(self.objective)
         sampler = Sampler(data, rng)
         sampler.require(self._title, 8 + 4 * len(data.covariates), n_rare=6)
-        halves = sampler.subsamples(n_splits, 0.5)
-        folds = np.array([sampler.folds(n_folds, half) for half in halves])
+        folds = self._draw(sampler, n_splits, n_folds)
+        halves = folds >= 0
         own_grid = self.alphas is None
         training = np.array(
             [(own >= 0) & (own != np.bincount(own[own >= 0]).argmax()) for own in folds]
@@ -122,6 +122,11 @@ class ScreenAndClean(FeatureAnalysis):
         self._evidence = _combined(splits, problem.n_elements, aggregate)
         self._apply()
         return sum(split.n_unconverged for split in splits)
+
+    def _draw(self, sampler: Sampler, n_splits: int, n_folds: int) -> Ints:
+        """Return each row's fold in each split, and -1 for the rows that clean."""
+        halves = sampler.subsamples(n_splits, 0.5)
+        return np.array([sampler.folds(n_folds, half) for half in halves])
 
     def _checked_pfer(self) -> float | None:
         return None if is_auto(self.pfer) else number("pfer", self.pfer, above=0)
