@@ -1,6 +1,7 @@
 """Run glmnet, grpreg and stabs from Python, to check pystabs against them.
 
-Results come in the conventions of pystabs. `python -m rbridge` says what is installed.
+`crosscheck` compares a whole analysis. The other functions give R's own results, in the
+conventions of pystabs. `python -m rbridge` says what is installed.
 """
 
 from importlib import import_module
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rbridge._errors import RError, RUnavailableError
 
 if TYPE_CHECKING:
+    from rbridge._crosscheck import crosscheck
     from rbridge._glmnet import glmnet_path
     from rbridge._grpreg import grpreg_path
     from rbridge._references import cross_validation, screen_and_clean
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `python -m rbridge` runs before anything is installed.
 _HOMES = {
     "cross_validation": "_references",
+    "crosscheck": "_crosscheck",
     "glmnet_path": "_glmnet",
     "grpreg_path": "_grpreg",
     "package_version": "_session",
@@ -32,6 +35,7 @@ __all__ = [
     "RError",
     "RUnavailableError",
     "cross_validation",
+    "crosscheck",
     "glmnet_path",
     "grpreg_path",
     "package_version",

@@ -29,7 +29,7 @@ def glmnet_path(
 
     The objective is half the mean squared error, or the mean logistic loss, plus
     `alpha * sum_j w_j * (l1_ratio * |b_j| + (1 - l1_ratio) * b_j**2 / 2)`. glmnet's rescaling of
-    the weights and of the response is undone.
+    the weights and of the response is undone. Of identical columns, the lasso gets only the first.
 
     Parameters
     ----------

@@ -45,7 +45,8 @@ def grpreg_path(
     -------
     PenaltyPath
         As from `glmnet_path`. grpreg gives up on a binomial fit that is nearly perfect, which
-        raises `RError`.
+        raises `RError`. It rounds probabilities to 0 or 1 where the log odds pass 10 in size, and
+        is then slightly off the optimum.
     """
     X, y = data(X, y, family)
     model = grpreg_model(X, groups, family=family, weights=weights, eps=eps)

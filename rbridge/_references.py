@@ -44,9 +44,10 @@ def cross_validation(
 ) -> CrossValidated:
     """Choose the lasso's penalty by cross-validation in R, on given folds and a given grid.
 
-    Each training support is refitted by least squares with an intercept. The error is the mean
-    over folds of each fold's mean squared error, and a tie goes to the larger penalty. The grid
-    ends before the first penalty at which any fold's support passes half its training rows.
+    Each training support is refitted by least squares with an intercept; if its columns are
+    dependent, by the shortest such fit. The error is the mean over folds of each fold's mean
+    squared error. A tie goes to the larger penalty, except among the opening ones at which no fold
+    has changed. The grid ends before any fold's support passes half its training rows.
 
     Parameters
     ----------

@@ -11,6 +11,7 @@ glmnet_path <- function(x, y, alphas, model) {
   l1 <- model$l1_ratio / y_scale
   l2 <- 1 - model$l1_ratio
 
+  if (model$l1_ratio == 1) x[, later_copies(x, model)] <- 0
   fit <- glmnet::glmnet(
     x, y / y_scale,
     family = model$family, alpha = l1 / (l1 + l2),
@@ -24,4 +25,24 @@ glmnet_path <- function(x, y, alphas, model) {
     coef = y_scale * as.matrix(fit$beta)[, solved, drop = FALSE],
     intercept = y_scale * fit$a0[solved]
   )
+}
+
+# The lasso may share a coefficient among identical columns in any way, and glmnet's shares depend
+# on its iterations. Like pystabs, we give all of it to the first.
+later_copies <- function(x, model) {
+  centred <- x - rep(colMeans(x), each = nrow(x))
+  units <- model$weights * if (model$standardize) sqrt(colMeans(centred^2)) else 1
+  candidates <- which(units > 0)
+  z <- (if (model$intercept) centred else x)[, candidates, drop = FALSE]
+  z <- z / rep(units[candidates], each = nrow(x))
+  # Copies have the same projection up to sign, so only neighbours in its order need comparing.
+  key <- abs(drop(crossprod(z, sin(seq_len(nrow(x))^2))))
+  sorted <- order(key)
+  run <- integer(length(key))
+  run[sorted] <- cumsum(c(TRUE, diff(key[sorted]) > 1e-10 * key[sorted][-1]))
+  is_copy <- function(j) {
+    first <- z[, match(run[j], run)]
+    min(max(abs(z[, j] - first)), max(abs(z[, j] + first))) <= 1e-10 * max(abs(first))
+  }
+  candidates[Filter(is_copy, which(duplicated(run)))]
 }

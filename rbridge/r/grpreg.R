@@ -2,7 +2,7 @@ grpreg_path <- function(x, y, alphas, model, max_iterations = 1e8) {
   # grpreg leaves group 0 unpenalised. It gives a wrong fit if it must drop all of that group as
   # constant, so it is handed only varying columns, in groups that are sorted and have no gaps.
   labels <- model$labels
-  if (!is.null(model$weights)) labels[model$weights[labels] == 0] <- 0
+  labels[labels %in% which(model$weights == 0)] <- 0
   varying <- which(apply(x, 2, function(column) any(column != column[1])))
   columns <- varying[order(labels[varying])]
   penalised <- setdiff(labels[columns], 0)
@@ -14,7 +14,12 @@ grpreg_path <- function(x, y, alphas, model, max_iterations = 1e8) {
     family = model$family, lambda = alphas, eps = model$eps, max.iter = max_iterations,
     warn = FALSE
   )
-  arguments$group.multiplier <- model$weights[penalised]
+  if (!all(is.na(model$weights[penalised]))) { # A missing weight is the root of the rank.
+    root_rank <- function(g) sqrt(qr(scale(x[, columns[labels[columns] == g]]))$rank)
+    weights <- model$weights[penalised]
+    weights[is.na(weights)] <- vapply(penalised[is.na(weights)], root_rank, 0)
+    arguments$group.multiplier <- weights
+  }
   fit <- do.call(grpreg::grpreg, arguments)
 
   # grpreg returns the penalty at which it gave up as if it were solved.

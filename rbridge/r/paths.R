@@ -19,12 +19,17 @@ require_finished <- function(n_solved, alphas, model) {
   }
 }
 
+# Covariates are the last columns of x, unpenalised. They are never part of a support.
+is_covariate <- function(x, model) seq_len(ncol(x)) > ncol(x) - max(model$n_covariates, 0)
+
+supports_of <- function(path, x, model) path$coef != 0 & !is_covariate(x, model)
+
 # The supports (features by penalties) before the first one with more than `limit` columns.
 # The grid is solved in pieces, so that its slow, dense end is never reached.
 supports_within <- function(x, y, alphas, model, limit, piece_length = 20) {
   supports <- NULL
   for (piece in split(alphas, (seq_along(alphas) - 1) %/% piece_length)) {
-    found <- solve_path(x, y, piece, model)$coef != 0
+    found <- supports_of(solve_path(x, y, piece, model), x, model)
     is_past <- cumsum(colSums(found) > limit) > 0
     supports <- cbind(supports, found[, !is_past, drop = FALSE])
     if (any(is_past)) break

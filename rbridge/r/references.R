@@ -1,5 +1,6 @@
 cross_validate <- function(x, y, alphas, folds, model) {
   errors <- list()
+  fixed <- x[, is_covariate(x, model), drop = FALSE]
   for (held_out in split(seq_along(y), folds)) {
     train <- x[-held_out, , drop = FALSE]
     supports <- supports_within(train, y[-held_out], alphas, model, limit = nrow(train) / 2)
@@ -7,37 +8,77 @@ cross_validate <- function(x, y, alphas, folds, model) {
       stop("the first penalty selects more than half a fold's training rows; start higher.")
     }
     alphas <- alphas[seq_len(ncol(supports))]
-    errors <- c(errors, list(apply(supports, 2, function(support) {
-      refit_error(x[, support, drop = FALSE], y, held_out)
-    })))
+    is_new <- is_change(supports)
+    distinct <- apply(supports[, is_new, drop = FALSE], 2, function(support) {
+      refit_error(x[, support, drop = FALSE], fixed, y, held_out)
+    })
+    errors <- c(errors, list(distinct[cumsum(is_new)]))
   }
-  error <- rowMeans(do.call(cbind, lapply(errors, `[`, seq_along(alphas))))
-  best <- which.min(error)
-  support <- whole_path(x, y, alphas[seq_len(best)], model)$coef[, best] != 0
+  errors <- do.call(rbind, lapply(errors, `[`, seq_along(alphas)))
+  error <- colMeans(errors)
+  # A tie goes to the larger penalty, except among the opening ones, at which no fold has changed.
+  best <- max(which(error <= min(error) * (1 + 1e-9))[1], sum(cumsum(is_change(errors)) == 1))
+  support <- supports_of(whole_path(x, y, alphas[seq_len(best)], model), x, model)[, best]
   list(alphas = alphas, error = error, alpha = alphas[best], support = support)
 }
 
-refit_error <- function(x, y, held_out) {
-  design <- cbind(1, x)
-  coef <- stats::lm.fit(design[-held_out, , drop = FALSE], y[-held_out])$coefficients
-  coef[is.na(coef)] <- 0 # Columns that repeat earlier ones.
+is_change <- function(columns) {
+  c(TRUE, colSums(columns[, -1, drop = FALSE] != columns[, -ncol(columns), drop = FALSE]) > 0)
+}
+
+refit_error <- function(x, fixed, y, held_out) {
+  base <- cbind(1, fixed)
+  design <- cbind(base, x)
+  fit <- stats::lm.fit(design[-held_out, , drop = FALSE], y[-held_out])
+  coef <- fit$coefficients
+  if (anyNA(coef)) coef <- shortest_fit(design[-held_out, , drop = FALSE], y[-held_out], ncol(base))
   mean((y[held_out] - design[held_out, , drop = FALSE] %*% coef)^2)
 }
 
-screen_and_clean <- function(x, y, grids, splits, folds, model) {
-  no_evidence <- ncol(x)
+# Dependent columns have many least-squares fits, which predict other rows differently. This one is
+# the shortest on the standardised scale: first in the features, then in the covariates.
+shortest_fit <- function(design, y, n_base) {
+  shortest <- function(x, y, spreads) {
+    if (ncol(x) == 0) return(matrix(0, 0, NCOL(y)))
+    parts <- svd(sweep(x, 2, spreads, "/"))
+    inverses <- ifelse(parts$d > 1e-7 * sqrt(nrow(x)), 1 / parts$d, 0)
+    parts$v %*% (inverses * crossprod(parts$u, y)) / spreads
+  }
+  z <- scale(design[, -1, drop = FALSE], scale = FALSE)
+  spreads <- apply(z, 2, stats::sd)
+  spreads[spreads == 0] <- Inf
+  is_fixed <- seq_len(ncol(z)) < n_base
+  fixed <- z[, is_fixed, drop = FALSE]
+  x <- z[, !is_fixed, drop = FALSE]
+  on_fixed <- function(values) shortest(fixed, values, spreads[is_fixed])
+  slopes <- shortest(x - fixed %*% on_fixed(x), y - mean(y), spreads[!is_fixed])
+  coef <- c(on_fixed(y - mean(y) - x %*% slopes), slopes)
+  c(mean(y) - sum(attr(z, "scaled:center") * coef), coef)
+}
+
+screen_and_clean <- function(x, y, grids, splits, folds, model, aggregate = "bh") {
+  is_fixed <- is_covariate(x, model)
+  no_evidence <- sum(!is_fixed)
   values <- matrix(no_evidence, nrow(splits), ncol(x))
   screened <- matrix(FALSE, nrow(splits), ncol(x))
   for (i in seq_len(nrow(splits))) {
     rows <- splits[i, ]
     kept <- cross_validate(x[rows, , drop = FALSE], y[rows], grids[[i]], folds[[i]], model)$support
     screened[i, ] <- kept
-    if (any(kept)) values[i, kept] <- sum(kept) * t_test(x[!rows, kept, drop = FALSE], y[!rows])
+    used <- kept | is_fixed
+    if (any(kept)) values[i, used] <- sum(kept) * t_test(x[!rows, used, drop = FALSE], y[!rows])
   }
   values[is.na(values)] <- no_evidence
-  # p.adjust caps at 1, so the values are brought below 1 and back.
-  combine <- function(p) no_evidence * min(stats::p.adjust(p / no_evidence, "BH"))
-  list(pvalues = apply(values, 2, combine), split_pvalues = values, screened = screened)
+  combine <- switch(aggregate,
+    # p.adjust caps at 1, so the values are brought below 1 and back.
+    bh = function(p) no_evidence * min(stats::p.adjust(p / no_evidence, "BH")),
+    quantile = function(p) {
+      levels <- seq_along(p) / length(p)
+      min(no_evidence, (1 - log(0.05)) * (sort(p) / levels)[levels >= 0.05])
+    }
+  )
+  pvalues <- apply(values[, !is_fixed, drop = FALSE], 2, combine)
+  list(pvalues = pvalues, split_pvalues = values, screened = screened)
 }
 
 # The p-value of each column, or NA where its coefficient is not identified. lm drops only the

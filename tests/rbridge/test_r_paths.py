@@ -1,6 +1,8 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from scipy.linalg import orth
+from scipy.special import expit
 from sklearn.linear_model import lasso_path
 
 import rbridge
@@ -82,8 +84,18 @@ def test_grpreg_solves_the_stated_objective(family, weights, constant):
         return ALPHAS[1] * np.array(weights or np.sqrt(ranks)) @ norms / np.sqrt(len(X))
 
     # The fit is unique, though a rank-deficient group's coefficients are not.
-    eta = minimise(X, y, family, penalty)[1]
-    np.testing.assert_allclose(X @ path.coef[1] + path.intercept[1], eta, atol=2e-4)
+    eta = X @ path.coef[1] + path.intercept[1]
+    np.testing.assert_allclose(eta, minimise(X, y, family, penalty)[1], atol=2e-4)
+
+    # That tolerance is the conic solver's: grpreg meets the optimality conditions far better.
+    residuals = y - (eta if family == "gaussian" else expit(eta))
+    for group, weight in zip(GROUPS, weights or np.sqrt(ranks), strict=True):
+        basis, term = orth(centred[:, group]), centred[:, group] @ path.coef[1, group]
+        gradient, radius = basis @ basis.T @ residuals / np.sqrt(len(X)), ALPHAS[1] * weight
+        if term.any():
+            np.testing.assert_allclose(gradient, radius * term / np.linalg.norm(term), atol=1e-9)
+        else:
+            assert np.linalg.norm(gradient) <= radius + 1e-9
 
 
 def test_one_penalty_gives_one_row_and_singleton_groups_are_the_lasso():

@@ -1,0 +1,139 @@
+"""Checking a user's own analysis against R."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from pystabs import (
+    CrossValidation,
+    GroupLasso,
+    InputError,
+    Lasso,
+    ScreenAndClean,
+    StabilitySelection,
+)
+from pystabs._inputs.dataset import Dataset, prepare
+from pystabs._inputs.features import Features
+from pystabs._inputs.fitted import check_columns
+from pystabs._inputs.settings import penalty_grid
+from rbridge._compare_controls import (
+    compare_cross_validation,
+    compare_screen_and_clean,
+    compare_stability,
+)
+from rbridge._compare_paths import compare_solutions
+from rbridge._counterpart import check_selector, counterpart, refuse
+from rbridge._differences import Oracle, Row, ask_r
+
+Control = StabilitySelection | CrossValidation | ScreenAndClean
+
+
+def crosscheck(
+    estimator: Any, X: Any, y: Any, *, covariates: Any = None, alphas: Any = None
+) -> pd.DataFrame:
+    """Repeat an analysis in R, on the same rows and penalties, and list the differences.
+
+    Parameters
+    ----------
+    estimator : Lasso, GroupLasso, StabilitySelection, CrossValidation or ScreenAndClean
+        If it is fitted, that very result is checked; if not, a copy is fitted first. A group
+        lasso needs `orthonormalize=True`.
+    X, y, covariates
+        What the estimator was fitted on.
+    alphas : decreasing array, optional
+        For a Lasso or GroupLasso, check the path over these penalties, not the fit at `alpha`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `quantity`, with the R packages used as the `reference`, the largest
+        `difference`, its `tolerance`, a `verdict` and a `note`. The verdict is "agrees",
+        "DIFFERS", or "explained" for a difference whose harmless cause was verified. Coefficients
+        and fitted values are in standard deviations; a selection's difference is a count.
+
+    Raises
+    ------
+    pystabs.InputError
+        If R has no counterpart of the analysis.
+    RUnavailableError
+        If R or a package is missing. The message gives the remedy.
+    """
+    rows = compare(estimator, X, y, ask_r, covariates=covariates, alphas=alphas)
+    return pd.DataFrame(rows).drop(columns="source")
+
+
+def compare(
+    estimator: Any, X: Any, y: Any, oracle: Oracle, *, covariates: Any = None, alphas: Any = None
+) -> list[Row]:
+    """Like `crosscheck`, with R's side coming from the oracle."""
+    if not isinstance(estimator, Control):
+        check_selector(estimator)
+        return _compare_selector(estimator, X, y, covariates, alphas, oracle)
+    if alphas is not None:
+        raise InputError("alphas is for a Lasso or GroupLasso; set it on the estimator instead.")
+    return _compare_control(estimator, X, y, covariates, oracle)
+
+
+def _compare_selector(
+    selector: Lasso | GroupLasso, X: Any, y: Any, covariates: Any, alphas: Any, oracle: Oracle
+) -> list[Row]:
+    data = prepare(X, y, family=selector.family, missing=selector.missing, covariates=covariates)
+    problem = counterpart(selector, data, oracle)
+    if alphas is not None:
+        fits = selector._solve(data, penalty_grid(alphas))
+        alphas, coefs, intercepts, _ = fits.path
+        fixed = fits.covariate_coefs
+    else:
+        if not hasattr(selector, "coef_"):
+            selector = clone(selector).fit(X, y, covariates=covariates)
+        _check_same_terms(selector, data, selector._columns[0], selector._covariates[0].count)
+        alphas, coefs = np.array([selector.alpha]), selector.coef_
+        intercepts, fixed = selector.intercept_, selector.covariate_coef_
+    coefs, fixed = coefs.reshape(len(alphas), -1), fixed.reshape(len(alphas), -1)
+    if coefs.shape[1] != problem.n_columns:
+        raise InputError("The estimator was fitted to other responses or factor levels; refit it.")
+    predictors = np.hstack([coefs, fixed]) @ problem.X.T + np.reshape(intercepts, (-1, 1))
+    return compare_solutions(problem, alphas, coefs, predictors)
+
+
+def _compare_control(
+    control: Control, X: Any, y: Any, covariates: Any, oracle: Oracle
+) -> list[Row]:
+    selector = Lasso() if control.selector is None else control.selector
+    check_selector(selector)
+    if selector.family == "binomial" and not isinstance(control, StabilitySelection):
+        refuse(
+            f"the logistic refits of {type(control).__name__}",
+            "check the selector alone, or under StabilitySelection",
+        )
+    data = control._prepare(X, y, covariates=covariates)
+    if data.features.has_dummies:
+        refuse("counting a factor as one feature", "code it with pandas.get_dummies")
+    problem = counterpart(selector, data, oracle)
+    if not control.__sklearn_is_fitted__():
+        control = clone(control).fit(X, y, covariates=covariates)
+    record = control._record
+    _check_same_terms(control, data, record.features, len(record.covariates))
+    if (record.n_rows, len(record.responses)) != (data.n_rows, 1):
+        raise InputError(
+            f"The estimator was fitted on {record.n_rows} rows and {len(record.responses)} "
+            f"response(s), not {data.n_rows} and 1; pass the data that fit had."
+        )
+    if isinstance(control, StabilitySelection):
+        return compare_stability(control, problem)
+    if isinstance(control, CrossValidation):
+        return compare_cross_validation(control, problem)
+    if record.n_clusters:
+        refuse("the clean phase's correction for clusters", "check a fit without clusters")
+    return compare_screen_and_clean(control, problem)
+
+
+def _check_same_terms(fitted: Any, data: Dataset, features: Features, n_covariates: int) -> None:
+    check_columns(fitted, "X", data.features.count, data.features.labels, features)
+    if n_covariates != data.covariate_features.count:
+        raise InputError(
+            f"The estimator was fitted with {n_covariates} covariate(s), not "
+            f"{data.covariate_features.count}; pass the same ones as covariates=."
+        )
