@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -34,6 +35,9 @@ class Label:
     def __repr__(self) -> str:
         return repr(self.text)
 
+    def __float__(self) -> float:  # A weight can be a Decimal or a Fraction.
+        return float(Fraction(self.text))
+
 
 @dataclass(frozen=True)
 class Unsaved:
@@ -49,9 +53,6 @@ class Unsaved:
         )
 
     split = __call__
-
-    def __iter__(self) -> NoReturn:
-        self()
 
     def __repr__(self) -> str:
         return f"<{self.description}>"
@@ -73,6 +74,8 @@ def _setting(name: str, value: Any, arrays: Arrays) -> Any:
             arrays[f"settings/{name}"] = table
             return {"type": "table", "array": f"settings/{name}"}
         value = table
+    if isinstance(value, Fraction):
+        return float(value)
     is_data = value is None or isinstance(value, Real | np.generic | Collection)
     if is_data and not callable(value) and not hasattr(value, "fit"):
         return encode(value)
@@ -114,8 +117,6 @@ def encode(value: Any) -> Any:
         return _each(value)
     if pd.isna(value):
         return None
-    if isinstance(value, Real) and not isinstance(value, int | np.timedelta64):
-        return encode(float(value))
     return {"type": "label", "rank": 0, "text": str(value)}
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import offset_copy
 
@@ -70,14 +71,15 @@ def legend(ax: Axes) -> None:
         )
 
 
-def log_x(ax: Axes, left: float, right: float) -> None:
-    """Give the axes a logarithmic x axis with plain numbers, however narrow its range."""
-    ax.set_xscale("log")
-    ax.set_xlim(left, right)
-    ratio = max(left / right, right / left)
-    if ratio < 4:
-        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+def log_axis(axis: Axis, start: float, end: float) -> None:
+    """Make an axis logarithmic, with plain numbers, however narrow its range."""
+    name = "x" if isinstance(axis, XAxis) else "y"
+    axis.axes.set(**{f"{name}scale": "log"})
+    axis.axes.set(**{f"{name}lim": (start, end)})
+    ratio = max(start / end, end / start)
+    if ratio < 8:
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     elif ratio < 2000:
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5) if ratio < 30 else (1, 3)))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if ratio < 200 else (1, 3)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())

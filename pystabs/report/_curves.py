@@ -15,7 +15,7 @@ from pystabs.control._printout import finding
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.report import _canvas as canvas
-from pystabs.report._evidence import LEAST_PVALUE, names, ranked, scale_of
+from pystabs.report._evidence import names, ranked, scale_of
 from pystabs.solvers._jit import Floats, Ints
 
 # Dark enough for text, and apart from each other and from the threshold's red.
@@ -49,12 +49,14 @@ def plot_stability_path(analysis: Analysis, ax: Axes | None = None) -> Axes:
     paths, selected = votes.frequencies, analysis._selected[votes.elements]
     if len(alphas) == 1:  # One penalty is drawn as a short level stretch.
         alphas, paths = alphas[0] * np.array([1.05, 1 / 1.05]), paths.repeat(2, axis=0)
-    named = ranked(analysis)[: min(selected.sum(), len(NAMED_COLOURS)) or 3]
+    # Among equal stabilities, the path that rose first is the better.
+    order = np.lexsort((-paths.sum(axis=0), -analysis._evidence[votes.elements]))
+    best = order[: min(selected.sum(), len(NAMED_COLOURS)) or 3]
+    named, own = votes.elements[best], paths[:, best]
     unnamed = ~np.isin(votes.elements, named)
     _bundle(ax, alphas, paths[:, unnamed & ~selected], canvas.OTHER, "not selected")
     _bundle(ax, alphas, paths[:, unnamed & selected], "#6aa9d8", "also selected")
 
-    own = paths[:, np.searchsorted(votes.elements, named)]
     colours = NAMED_COLOURS if selected.any() else [canvas.INK] * 3
     for at, (name, height) in enumerate(zip(names(analysis, named), _spread(own[-1]), strict=True)):
         ax.plot(alphas, own[:, at], color=colours[at], lw=1.8 if selected.any() else 1, zorder=3)
@@ -64,7 +66,7 @@ def plot_stability_path(analysis: Analysis, ax: Axes | None = None) -> Axes:
     if (scale := scale_of(analysis)).limit is not None:
         ax.axhline(scale.limit, color=canvas.LIMIT, ls="--", lw=1, label=scale.limit_label)
     _mark_penalty(ax, analysis.alpha_, f"penalty used (q = {analysis.q_:.1f})")
-    _penalty_axis(ax, alphas)
+    _penalty_axis(ax, alphas[0], alphas[-1])
     ax.set(ylim=(-0.01, 1.02), ylabel="Stability")
     canvas.title(ax, finding(analysis))
     canvas.legend(ax)
@@ -98,9 +100,8 @@ def _mark_penalty(ax: Axes, alpha: float, label: str) -> None:
     ax.axvline(alpha, color=canvas.INK, ls=":", lw=1.2, label=label, clip_on=False)
 
 
-def _penalty_axis(ax: Axes, alphas: Floats) -> None:
-    margin = 1.05 if len(alphas) == 1 else 1
-    canvas.log_x(ax, alphas[0] * margin, alphas[-1] / margin)
+def _penalty_axis(ax: Axes, largest: float, least: float) -> None:
+    canvas.log_axis(ax.xaxis, largest, least)
     ax.set_xlabel("Penalty (models grow to the right)")
 
 
@@ -125,10 +126,11 @@ def plot_cv_error(analysis: CrossValidation, ax: Axes | None = None) -> Axes:
     band: dict[str, Any] = {"color": canvas.SELECTED, "alpha": 0.15, "linewidth": 0}
     ax.fill_between(alphas, error - spread, error + spread, label="± standard error", **band)
     _mark_penalty(ax, analysis.alpha_, f"penalty used ({analysis.alpha_:.3g})")
-    _penalty_axis(ax, alphas)
-    # Overfitted models can err by orders of magnitude, which would flatten the part that matters.
-    if (error + spread).max() > (ceiling := 3 * (error + spread)[0]) > 0:
-        ax.set_ylim(0, ceiling)
+    margin = max((alphas[0] / alphas[-1]) ** 0.03, 1.02)
+    _penalty_axis(ax, alphas[0] * margin, alphas[-1] / margin)
+    # The empty model and overfitted ones can err so much that they would flatten the rest.
+    if error.max() > 5 * error.min() > 0:
+        canvas.log_axis(ax.yaxis, error.min() / 1.5, error.max() * 1.5)
     measure = "deviance" if record.classes else "mean squared error"
     ax.set_ylabel(f"Held-out {measure}" + " / variance" * (len(record.responses) > 1))
     canvas.title(ax, finding(analysis))
@@ -159,15 +161,18 @@ def plot_bound(analysis: Analysis, ax: Axes | None = None) -> Axes:
     if not len(bounds):
         canvas.say(ax, "No bound on false positives applies here.")
         return ax
-    left, right, top = bounds[0] / 1.3, bounds[-1] * 1.05, max(counts[-1], 1) * 1.15
-    steps = np.r_[left, bounds, right], np.r_[0, counts, counts[-1]]
+    left, right, top = bounds[0] / 1.3, bounds[-1] * 1.05, max(counts[-1], 4) * 1.15
+    if isinstance(analysis, ScreenAndClean):  # Smaller p-values are counted at the first bound.
+        left = bounds[0]
+    steps = np.r_[bounds, right], np.r_[counts, counts[-1]]
     ax.step(*steps, where="post", color=canvas.SELECTED, label="selected", zorder=3, clip_on=False)
     grid = np.geomspace(left, right, 300)
-    ax.fill_between(grid, grid, color=canvas.LIMIT, alpha=0.13, lw=0, label="could be false")
+    ax.fill_between(grid, grid, color=canvas.LIMIT, alpha=0.07, lw=0, label="could be false")
+    ax.plot(grid, grid, color=canvas.LIMIT, lw=0.8)
     if used > 0:
         point = used, analysis._selected.sum()
         ax.plot(*point, "o", color=canvas.INK, zorder=4, clip_on=False, label=f"used ({used:.3g})")
-    canvas.log_x(ax, left, right)
+    canvas.log_axis(ax.xaxis, left, right)
     ax.set_ylim(0, top)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     canvas.legend(ax)
@@ -178,11 +183,9 @@ def selections_by_bound(analysis: Any) -> tuple[Floats, Ints, float]:
     """Return rising bounds, the number that each selects, and the bound in use."""
     evidence = np.sort(analysis._evidence[ranked(analysis)])
     if isinstance(analysis, ScreenAndClean):
-        evidence = np.maximum(evidence, LEAST_PVALUE)
-        most = max(10, 2 * analysis.pfer_)
-        bounds = np.unique(np.r_[evidence[evidence < most], analysis.pfer_ or 1, most])
-        # Far below the bound in use, smaller p-values change no decision.
-        bounds = np.unique(np.maximum(bounds, min(analysis.pfer_ or 1, 1) * 1e-4))
+        least, most = min(analysis.pfer_ or 1, 1) / 1000, max(10, 2 * analysis.pfer_)
+        shown = evidence[(evidence > least) & (evidence < most)]
+        bounds = np.unique(np.r_[least, shown, most])
         return bounds, np.searchsorted(evidence, bounds, "right"), analysis.pfer_
     least = (analysis._votes.n_subsamples // 2 + 1) / analysis._votes.n_subsamples
     levels = np.unique(np.r_[evidence, least, 1, min(analysis.threshold_, 1)])[::-1]

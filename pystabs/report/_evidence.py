@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pystabs.control._base import Analysis
+from pystabs.control._printout import least_share
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.report._canvas import short
@@ -30,8 +31,9 @@ def scale_of(analysis: Analysis) -> Scale:
         top = max(best, limit or 0, floor + 1)
         return Scale("\N{MINUS SIGN}log₁₀ p-value", floor, top, limit, f"pfer {analysis.pfer_:.3g}")
     if isinstance(analysis, StabilityAnalysis):
-        limit = analysis.threshold_ if math.isfinite(analysis.threshold_) else None
-        return Scale("Stability", 0, 1, limit, f"threshold {analysis.threshold_:.3g}")
+        if math.isinf(limit := analysis.threshold_):
+            return Scale("Stability", 0, 1, None)
+        return Scale("Stability", 0, 1, limit, f"threshold {least_share(limit)}")
     return Scale("Share of folds that made the pick", 0, 1, None)
 
 

@@ -10,7 +10,7 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from pystabs.control._base import Analysis
-from pystabs.control._printout import _cell, _plain, counted, finding, heading
+from pystabs.control._printout import _columns, _plain, counted, finding, heading
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.errors import InputError
 from pystabs.io._analysis import require_fitted
@@ -23,11 +23,12 @@ from pystabs.report._pictures import Picture, pictures_of
 from pystabs.report._settings import python_call
 
 MOST_ROWS, RUNNERS_UP = 1000, 5
-_NEEDED = "the expected false positives to accept in order to select that row"
+_NUMERIC = ("stability", "bound", "pvalue", "position")
+_NEEDED = "the expected number of false positives that you accept by selecting down to this row"
 _MEANINGS = {
     "bound": f"{_NEEDED}; none where no bound holds",
-    "pvalue": f"{_NEEDED}, so it can pass 1",
-    "copies": "identical columns, which the data cannot tell from the one named",
+    "pvalue": f"{_NEEDED}; it is adjusted for all the tests, and can pass 1",
+    "copies": "columns identical to it up to shift and scale; any of them may be the cause",
 }
 # Text stays text, for the browser's fonts to draw; a fixed salt makes the bytes repeat.
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "pystabs"}
@@ -81,20 +82,13 @@ def _contents(analysis: Analysis) -> dict[str, Any]:
 def _table(analysis: Analysis) -> dict[str, Any]:
     n_selected = int(analysis._selected.sum())
     n_rows = MOST_ROWS if n_selected > MOST_ROWS else max(n_selected + RUNNERS_UP, 2 * RUNNERS_UP)
-    table = analysis._table(ranked(analysis)[:n_rows]).drop(columns="selected")
-    if len(analysis._record.responses) == 1:
-        table = table.drop(columns="response")
-    if "copies" in table and not table["copies"].astype(bool).any():
-        table = table.drop(columns="copies")
-    numeric = [values.dtype.kind in "fiu" for _, values in table.items()]
-    if "position" in table:  # In full, whatever its type.
-        table["position"] = table["position"].map("{:.15g}".format)
-    rows = [list(map(_cell, table.columns, row)) for row in table.itertuples(index=False)]
+    table = _columns(analysis, ranked(analysis)[:n_rows])
+    header, *rows = ([cell.strip() for cell in row] for row in zip(*table.values(), strict=True))
     draws = "subsamples" if isinstance(analysis, StabilityAnalysis) else "folds"
     meanings = {"stability": f"the share of {draws} that picked it", **_MEANINGS}
     return {
-        "columns": list(table.columns),
-        "numeric": numeric,
+        "columns": header,
+        "numeric": [name in _NUMERIC for name in header],
         "selected": rows[:n_selected],
         "others": rows[n_selected:],
         "n_left_out": max(n_selected - MOST_ROWS, 0),

@@ -77,6 +77,8 @@ def _draw(analysis: Analysis, ax: Axes) -> Axes:
         ax.tick_params(axis="y", length=0)
     else:
         ax.set_ylabel("Rank")
+        ticks = ax.yaxis.get_major_locator().tick_values(1, len(shown))
+        ax.set_yticks([1, *(tick for tick in ticks if 1 < tick <= len(shown))])
     if not len(shown):
         canvas.say(ax, "The selector picked nothing.")
     margin = 0.7 if named else max(0.7, 0.02 * len(shown))
