@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from pystabs._inputs import missing as gaps_in
 from pystabs._inputs.features import Features
+from pystabs._inputs.magnitudes import check_magnitudes
 from pystabs._inputs.matrix import Matrix, as_matrix
-from pystabs._inputs.responses import as_codes, as_responses, by_row
+from pystabs._inputs.responses import as_codes, as_responses, by_row, with_row_labels
 from pystabs._inputs.settings import choice
 from pystabs.errors import InputError, InputWarning
 from pystabs.solvers._copies import Fingerprints
@@ -66,7 +67,8 @@ def prepare(
     choice("missing", missing, gaps_in.POLICIES)
     if needs_y and y is None:
         raise InputError("This estimator requires y to be passed, but the target y is None.")
-    parts, classes = {"X": as_matrix(X, "X")}, None
+    others = (y, covariates, strata, clusters)
+    parts, classes = {"X": with_row_labels(as_matrix(X, "X"), *others)}, None
     if needs_y:
         parts["y"], classes = as_responses(by_row(y, "y", parts["X"]), family)
     if covariates is not None:
@@ -83,7 +85,10 @@ def prepare(
     n_rows = int(kept.sum())
     if n_rows < 2:
         dropped = " once those with missing values are dropped" * (not kept.all())
-        raise InputError(f"There is {n_rows} sample{dropped}; at least 2 rows are needed.")
+        found = "is 1 sample" if n_rows else "are no samples"
+        raise InputError(f"There {found}{dropped}; at least 2 rows are needed.")
+    for role, design in designs.items():
+        check_magnitudes(design, parts[role].features, role)
 
     def vectors(role: str) -> NDArray[np.float64]:
         return designs[role].columns(slice(None)) if role in parts else np.empty((0, n_rows))
@@ -113,7 +118,14 @@ def prepare(
         data = replace(data, n_filled=n_filled + n_calls)
         data.notes.append(f"Filled {n_calls} missing call(s) with the mean of their SNP.")
     _check_responses(data)
+    if not _varies(data.design):
+        data.warn("Every column of X is constant, so nothing can be selected; check the data.")
     return data
+
+
+def _varies(design: Design) -> bool:
+    spans = (slice(0, 4), *design.spans)  # The first few columns nearly always settle it.
+    return any(np.ptp(design.columns(span), axis=1).any() for span in spans)
 
 
 def _complete(

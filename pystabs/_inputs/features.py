@@ -30,7 +30,7 @@ class Features:
         return np.array([str(label) for label in self.labels.tolist()], dtype=object)
 
     def name(self, feature: int) -> str:
-        return f"{self.prefix}{feature}" if self.labels is None else str(self.labels[feature])
+        return f"{self.prefix}{feature}" if self.labels is None else self.names[feature]
 
     @cached_property
     def widths(self) -> NDArray[np.int64]:

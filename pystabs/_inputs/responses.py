@@ -1,6 +1,7 @@
 """Responses and other values that come one to a row."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from pystabs._inputs.arrays import unmasked
 from pystabs._inputs.features import Features
 from pystabs._inputs.matrix import Matrix, as_numbers, is_default
 from pystabs.errors import InputError, InputWarning
@@ -16,17 +18,13 @@ from pystabs.errors import InputError, InputWarning
 def by_row(values: Any, role: str, X: Matrix) -> pd.DataFrame:
     """Return values as a frame whose rows are those of X, matched by label if both have labels."""
     labelled = isinstance(values, pd.Series | pd.DataFrame)
-    if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
     if not labelled and not isinstance(values, pd.api.extensions.ExtensionArray):
-        try:
-            array = values.toarray() if sparse.issparse(values) else np.asarray(values)
-        except ValueError:
-            raise InputError(f"{role} has rows of different lengths; make it a table.") from None
-        # NumPy would turn a missing value among labels into the label "nan".
-        values = np.array(values, dtype=object) if array.dtype.kind == "U" else array
+        given = type(values).__name__
+        values = values.toarray() if sparse.issparse(values) else unmasked(values, role)
         if values.ndim not in (1, 2):
-            raise InputError(f"{role} must have one or two dimensions; it has {values.ndim}.")
+            got = f"shape {values.shape}" if values.ndim else given
+            raise InputError(f"{role} must hold a value, or a row, for each sample; got {got}.")
+        values = values.astype(values.dtype.newbyteorder("="), copy=False)  # As pandas needs.
     frame = pd.DataFrame(values)
     n_rows = X.values.shape[0]
     if len(frame) != n_rows or not frame.shape[1]:
@@ -39,6 +37,14 @@ def by_row(values: Any, role: str, X: Matrix) -> pd.DataFrame:
     if labelled and not frame.index.equals(X.row_labels):
         frame = _matched(frame, role, X.row_labels)
     return frame.set_axis(X.row_labels)
+
+
+def with_row_labels(X: Matrix, *others: Any) -> Matrix:
+    """If X has no row labels, lend it the first that the others have, so that they are matched."""
+    for other in others if X.row_labels is None else ():
+        if isinstance(other, pd.Series | pd.DataFrame) and len(other) == X.values.shape[0]:
+            return replace(X, row_labels=other.index)
+    return X
 
 
 def _matched(frame: pd.DataFrame, role: str, labels: pd.Index) -> pd.DataFrame:

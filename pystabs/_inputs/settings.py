@@ -24,7 +24,7 @@ def number(
         return float(value)
     limits = {"above": above, "at least": at_least, "at most": at_most, "below": below}
     wanted = " and ".join(f"{word} {at:g}" for word, at in limits.items() if math.isfinite(at))
-    raise InputError(f"{name} must be a number {wanted}".rstrip() + f"; got {value!r}.")
+    raise InputError(f"{name} must be a number {wanted}".rstrip() + f"; got {shown(value)}.")
 
 
 def count(name: str, value: Any, *, at_least: int = 1) -> int:
@@ -32,21 +32,27 @@ def count(name: str, value: Any, *, at_least: int = 1) -> int:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if is_number and math.isfinite(value) and value == int(value) and value >= at_least:
         return int(value)
-    raise InputError(f"{name} must be a whole number, at least {at_least}; got {value!r}.")
+    raise InputError(f"{name} must be a whole number, at least {at_least}; got {shown(value)}.")
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """Return one of the options."""
     if isinstance(value, str) and value in options:
         return value
-    raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+    raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {shown(value)}.")
 
 
 def flag(name: str, value: Any) -> bool:
     """Return True or False, refusing text such as "no", which Python takes for True."""
-    if not isinstance(value, str) and value in (True, False):
+    if not isinstance(value, Collection) and value in (True, False):
         return bool(value)
-    raise InputError(f"{name} must be True or False; got {value!r}.")
+    raise InputError(f"{name} must be True or False; got {shown(value)}.")
+
+
+def shown(value: Any) -> str:
+    """Return a value as it is quoted in a message: briefly, and on one line."""
+    text = " ".join(line.strip() for line in repr(value).splitlines())
+    return text if len(text) <= 80 else f"{text[:76]} ..."
 
 
 def suggestion(unknown: object, known: Collection[object]) -> str:

@@ -21,7 +21,7 @@ from pystabs._inputs.settings import seed_from
 from pystabs.control._parallel import Job, Runner
 from pystabs.control._printout import printout
 from pystabs.control._record import Record, make_record
-from pystabs.selectors._binding import bind, family_of
+from pystabs.selectors._binding import bind, family_of, missing_policy, one_convergence_warning
 from pystabs.selectors._contract import Problem
 from pystabs.selectors._penalised import unconverged_message
 from pystabs.solvers._jit import Floats, Ints, Mask
@@ -71,13 +71,17 @@ class Analysis(BaseEstimator, ABC):
 
     def _fit(self, data: Dataset, problem: Problem) -> Self:
         seed = seed_from(self.random_state)
-        vars(self).pop("_record", None)  # A failed fit must not leave a mix of two results.
-        with Runner(Job(data, problem), self.n_jobs, self.progress, self._title) as runner:
-            n_unconverged = self._run(runner, np.random.default_rng(seed))
-        if n_unconverged:
-            data.warn(unconverged_message(n_unconverged), ConvergenceWarning)
-        notable = np.unique(self._features_of(self._notable(), data.features.count))
-        self._remember(make_record(data, problem, notable, seed))
+        before = dict(vars(self))
+        try:
+            with Runner(Job(data, problem), self.n_jobs, self.progress, self._title) as runner:
+                n_unconverged = self._run(runner, np.random.default_rng(seed))
+            if n_unconverged:
+                data.warn(unconverged_message(n_unconverged), ConvergenceWarning)
+            notable = np.unique(self._features_of(self._notable(), data.features.count))
+            self._remember(make_record(data, problem, notable, seed))
+        except BaseException:  # A failed fit must not leave a mix of two results.
+            self.__dict__ = before
+            raise
         return self
 
     def _remember(self, record: Record) -> None:
@@ -173,13 +177,11 @@ class FeatureAnalysis(SelectorMixin, Analysis):
         """
         with one_blas_thread():
             data = self._prepare(X, y, covariates=covariates, strata=strata, clusters=clusters)
-            return self._fit(data, bind(self.selector, data))
+            with one_convergence_warning(self.selector, data):
+                return self._fit(data, bind(self.selector, data))
 
     def _prepare(self, X: Any, y: Any, **study: Any) -> Dataset:
-        missing = (
-            self.missing if self.missing != "error" else getattr(self.selector, "missing", "error")
-        )
-        missing = missing if isinstance(missing, str) else self.missing
+        missing = missing_policy(self.selector, self.missing)
         return prepare(X, y, family=family_of(self.selector), missing=missing, **study)
 
     @property
@@ -197,7 +199,7 @@ class FeatureAnalysis(SelectorMixin, Analysis):
             labels = None if isinstance(X.columns, pd.RangeIndex) else X.columns
             check_columns(self, "X", X.shape[1], labels, self._record.features)
             return X.loc[:, support]
-        return super().transform(X)
+        return super().transform(np.asarray(X) if isinstance(X, np.matrix) else X)
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self)
@@ -232,4 +234,5 @@ class FeatureAnalysis(SelectorMixin, Analysis):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = tags.target_tags.multi_output = True
+        tags.input_tags.allow_nan |= getattr(self.selector, "missing", None) in ("drop", "mean")
         return tags

@@ -113,6 +113,5 @@ class CrossValidation(FeatureAnalysis):
     def _verdict(self) -> str:
         return (
             "Cross-validation puts no bound on false positives, and often most of its picks are "
-            f"false. The penalty {self.alpha_:.3g} predicted best over {self.folds_.max() + 1} folds; "
-            "stability is the share of folds that made the same pick."
+            f"false. The penalty {self.alpha_:.3g} predicted best over {self.folds_.max() + 1} folds."
         )

@@ -1,9 +1,12 @@
 """A fitted analysis in plain words."""
 
+import math
 from textwrap import fill
 from typing import TYPE_CHECKING
 
-import pandas as pd
+import numpy as np
+
+from pystabs.solvers._jit import Ints
 
 if TYPE_CHECKING:
     from pystabs.control._base import Analysis
@@ -11,6 +14,7 @@ if TYPE_CHECKING:
 WIDTH = 100
 MOST_ROWS = 30
 RUNNERS_UP = 3
+LEAST_RUNNER_UP = 0.1  # A lower stability is not worth a row beside a selection.
 MOST_COPIES = 3
 
 
@@ -30,7 +34,7 @@ def heading(analysis: "Analysis") -> str:
     if record.n_clusters:
         text += f", {counted(record.n_clusters, 'cluster')}"
     if record.n_strata:
-        text += f", {record.n_strata} strata"
+        text += f", {record.n_strata} {'strata' if record.n_strata > 1 else 'stratum'}"
     return f"{text}; seed {record.seed}."
 
 
@@ -44,55 +48,89 @@ def finding(analysis: "Analysis") -> str:
 
 
 def printout(analysis: "Analysis") -> str:
-    record, n_selected = analysis._record, int(analysis._selected.sum())
-    ranking = analysis._ranking()
+    """Say what was run and found, list the selection and the next best, and explain the columns."""
+    n_selected, ranking = int(analysis._selected.sum()), analysis._ranking()
     parts = [_wrapped(heading(analysis)), _wrapped(f"{finding(analysis)} {analysis._verdict()}")]
+    n_shown = min(n_selected, MOST_ROWS)
+    others = _runners_up(analysis, ranking[n_selected:])
+    columns = _columns(analysis, np.append(ranking[:n_shown], others))
+    header, *rows = ["  " + "  ".join(row).rstrip() for row in zip(*columns.values(), strict=True)]
     if n_selected:
-        parts.append(
-            _rows(analysis._table(ranking[: min(n_selected, MOST_ROWS)]), len(record.responses))
-        )
-    if n_selected > MOST_ROWS:
-        parts[-1] += f"\n  ... and {n_selected - MOST_ROWS} more, in summary() or --output."
-    others = ranking[n_selected:][: RUNNERS_UP if n_selected else 2 * RUNNERS_UP]
-    others = others[pd.Index(others).isin(analysis._notable())] if n_selected else others
+        hidden = n_selected - n_shown
+        rest = [f"  ... and {hidden} more, in summary() or --output."] * (hidden > 0)
+        parts.append("\n".join([header, *rows[:n_shown], *rest]))
     if len(others):
         title = "Next best, not selected:" if n_selected else "The best candidates:"
-        parts.append(f"{title}\n{_rows(analysis._table(others), len(record.responses))}")
-    if analysis._needed_bounds(ranking[:1]) is not None:
-        parts.append("bound: the expected false positives to accept in order to select that row.")
+        parts.append("\n".join([title, header, *rows[n_shown:]]))
+    if rows:
+        parts.append(_legend(analysis, columns))
+    return "\n\n".join(parts + [_wrapped(f"Note: {note}") for note in analysis._record.notes])
+
+
+def _runners_up(analysis: "Analysis", unselected: Ints) -> Ints:
+    """Return the best of the rest, leaving out those with no evidence for them."""
+    evidence, any_selected = analysis._evidence, analysis._selected.any()
+    best = unselected[: RUNNERS_UP if any_selected else 2 * RUNNERS_UP]
     if analysis._evidence_name == "pvalue":
-        parts.append("pvalue: the expected false positives to accept in order to select that row.")
-    if any(
-        "copies" in part.split("\n")[at]
-        for part in parts[2:]
-        for at in (0, -1 if "\n" not in part else 1)
-    ):
-        parts[-1] += "\ncopies: identical columns, which the data cannot tell from the one named."
-    parts += [_wrapped(f"Note: {note}") for note in record.notes]
-    return "\n\n".join(parts)
+        return best[evidence[best] < len(evidence)]
+    return best[evidence[best] >= LEAST_RUNNER_UP if any_selected else evidence[best] > 0]
 
 
-def _rows(table: pd.DataFrame, n_outputs: int) -> str:
-    table = table.drop(columns=["selected", *["response"] * (n_outputs == 1)])
-    if "copies" in table and not table["copies"].astype(bool).any():
-        table = table.drop(columns="copies")
-    columns = []
-    for name, values in table.items():
-        cells = [str(name), *(_cell(str(name), value) for value in values)]
-        width = max(map(len, cells))
-        pad = str.rjust if values.dtype.kind in "fi" else str.ljust
-        columns.append([pad(cell, width) for cell in cells])
-    return "\n".join("  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True))
+def _columns(analysis: "Analysis", elements: Ints) -> dict[str, list[str]]:
+    """Return the name and the cells of each column worth showing, padded to one width."""
+    table = analysis._table(elements).drop(columns="selected")
+    if len(analysis._record.responses) == 1:
+        table = table.drop(columns="response")
+    if "bound" in table and table["bound"].isna().all() and np.isnan(vars(analysis)["bound_"]):
+        table = table.drop(columns="bound")
+    if "copies" in table:
+        copies = analysis.copies_
+        table["copies"] = [copies.get(name, []) for name in table["feature"]]
+        if not any(table["copies"]):
+            table = table.drop(columns="copies")
+    columns = {}
+    for name in map(str, table.columns):
+        cells = [name, *(_cell(name, value) for value in table[name].tolist())]
+        pad = str.rjust if table[name].dtype.kind in "fiu" else str.ljust
+        columns[name] = [pad(cell, max(map(len, cells))) for cell in cells]
+    return columns
 
 
 def _cell(column: str, value: object) -> str:
-    if column == "copies":
-        return _some(str(value).split(", "), MOST_COPIES)
-    if isinstance(value, float):
-        return (
-            "none" if value != value else format(value, ".2f" if column == "stability" else ".3g")
-        )
-    return _plain(str(value))
+    if column == "copies":  # A list of names, or their joined text from a summary.
+        return _some(value if isinstance(value, list) else str(value).split(", "), MOST_COPIES)
+    if not isinstance(value, float):
+        return _plain(str(value))
+    if math.isnan(value):
+        return "none"
+    if column == "stability":  # A third decimal only where two would round.
+        return f"{value:.3f}".removesuffix("0")
+    return f"{value:.12g}" if column == "position" else amount(value)
+
+
+def _legend(analysis: "Analysis", columns: dict[str, list[str]]) -> str:
+    draws = "folds" if hasattr(analysis, "cv_error_") else "subsamples"
+    price = "the expected number of false positives that you accept by selecting down to this row"
+    meanings = {
+        "stability": f"the share of {draws} that picked it",
+        "bound": price,
+        "pvalue": f"{price}; it is adjusted for all the tests, and can pass 1",
+        "copies": "columns identical to it up to shift and scale; any of them may be the cause",
+    }
+    if any(cell.strip() == "none" for cell in columns.get("bound", [])):
+        meanings["bound"] += '; "none" where the stability is too low for a bound'
+    return "\n".join(_wrapped(f"{name}: {meanings[name]}.") for name in columns if name in meanings)
+
+
+def amount(value: float) -> str:
+    """Write a number to three figures, with an exponent only if it is tiny or huge."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def least_share(threshold: float) -> str:
+    """Write a threshold rounded up, so that no stability seems to meet it that does not."""
+    thousandths = max(math.ceil(1000 * threshold - 1e-9), 501 if threshold > 0.5 else 1)
+    return f"{thousandths / 1000:g}"
 
 
 def _some(names: list[str], most: int) -> str:

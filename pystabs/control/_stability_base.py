@@ -12,6 +12,7 @@ from pystabs.control._bounds import ASSUMPTIONS
 from pystabs.control._calibration import ROUNDING, Calibration, Decision
 from pystabs.control._choice import checked_objective, is_auto
 from pystabs.control._parallel import Runner
+from pystabs.control._printout import amount, least_share
 from pystabs.control._sampling import Sampler, are_halves, given_subsamples
 from pystabs.control._votes import Q_RULES, Votes, collect_votes
 from pystabs.errors import InputError
@@ -165,16 +166,15 @@ class StabilityAnalysis(Analysis):
         return np.array([self._calibration.bound(self.q_, level) for level in levels])[places]
 
     def _verdict(self) -> str:
-        basis = f"Each of {self._votes.n_subsamples} subsamples picked {self.q_:.1f} on average (q)"
+        basis = f"The {self._votes.n_subsamples} subsamples made {self.q_:.1f} picks on average (q)"
         if math.isinf(self.threshold_):
             text = f"No threshold scored better than selecting nothing. {basis}."
         else:
-            basis += (
-                f"; selection needs a stability of {self.threshold_:.3g}, the share that picked it."
-            )
+            basis += f"; selection needs a stability of at least {least_share(self.threshold_)}."
             if not math.isnan(self.bound_):
-                assumed = f" under the {self.assumption} assumption" * (self.assumption != "none")
-                text = f"Expected false positives: at most {self.bound_:.3g}{assumed}. {basis}"
+                assumption = self._calibration.assumption
+                assumed = f" under the {assumption} assumption" * (assumption != "none")
+                text = f"Expected false positives: at most {amount(self.bound_)}{assumed}. {basis}"
             elif self._calibration.halves:
                 text = f"No bound on false positives holds at a threshold of 0.5 or less. {basis}"
             else:

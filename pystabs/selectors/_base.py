@@ -13,7 +13,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import accuracy_score
 from sklearn.utils import ClassifierTags, Tags
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from pystabs._inputs.dataset import Dataset, prepare
 from pystabs._inputs.fitted import conforming, remember_columns
@@ -106,6 +106,7 @@ class PenalisedSelector(RegressorMixin, BaseEstimator, ABC):
         self.covariate_coef_ = fits.covariate_coefs[0, outputs]
         self.support_ = support.reshape(len(data.responses), -1)[outputs]
         self.dual_gap_, self.n_iter_ = float(fits.path.dual_gaps[0]), max(fits.n_iter, 1)
+        vars(self).pop("classes_", None)
         if data.classes is not None:
             self.classes_ = data.classes
         self._columns = (data.features, data.design.means())
@@ -145,6 +146,8 @@ class PenalisedSelector(RegressorMixin, BaseEstimator, ABC):
 
     def _outputs(self, y: Any, data: Dataset) -> Any:
         """Return the index that drops the axis of outputs where y had none."""
+        if data.classes is not None and not hasattr(y, "columns") and np.asarray(y).ndim == 2:
+            column_or_1d(np.asarray(y), warn=True)  # As scikit-learn's classifiers do.
         return 0 if data.classes is not None or np.asarray(y).ndim == 1 else slice(None)
 
     def _default_grid(self, data: Dataset) -> Floats:

@@ -1,10 +1,16 @@
 """Joining any kind of selector to data."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from sklearn.base import BaseEstimator, is_classifier
+from sklearn.exceptions import ConvergenceWarning
 
 from pystabs._inputs.dataset import Dataset
+from pystabs._inputs.missing import POLICIES
+from pystabs._inputs.settings import choice, shown
 from pystabs.errors import InputError
 from pystabs.selectors._base import PenalisedSelector
 from pystabs.selectors._contract import Problem
@@ -26,8 +32,43 @@ def family_of(selector: Any) -> str | None:
         return None
     raise InputError(
         "selector must be Lasso(), GroupLasso(...), SIOL(...), a scikit-learn estimator or a "
-        f"function (X, y, q) that returns a mask; got {selector!r}."
+        f"function (X, y, q) that returns a mask; got {shown(selector)}."
     )
+
+
+def missing_policy(selector: Any, missing: Any) -> str:
+    """Return what to do with missing values, which the control or a built-in selector may say."""
+    own = selector.missing if isinstance(selector, PenalisedSelector) else "error"
+    asked = {choice("missing", policy, POLICIES) for policy in (missing, own)} - {"error"}
+    if len(asked) > 1:
+        raise InputError(f"missing is {missing!r}, but the selector's is {own!r}; set only one.")
+    return asked.pop() if asked else "error"
+
+
+@contextmanager
+def one_convergence_warning(selector: Any, data: Dataset) -> Iterator[None]:
+    """Turn an outside selector's convergence warnings, which can run to thousands, into one."""
+    if selector is None or isinstance(selector, PenalisedSelector):
+        yield
+        return
+    messages, show = [], warnings.showwarning
+
+    def gather(message: Any, category: type[Warning], *place: Any) -> None:
+        if issubclass(category, ConvergenceWarning):
+            messages.append(" ".join(str(message).split()))
+        else:
+            show(message, category, *place)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ConvergenceWarning)
+        warnings.showwarning = gather  # type: ignore[assignment]
+        yield
+    if messages:
+        data.warn(
+            f"The selector warned {len(messages)} time(s) that it had not converged, and its fits "
+            f"were used as they stood. It said: {messages[0]}",
+            ConvergenceWarning,
+        )
 
 
 def bind(selector: Any, data: Dataset) -> Problem:

@@ -1,6 +1,6 @@
 """Reading groups and weights, in any of the forms that users write them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pystabs._inputs.features import Features
+from pystabs._inputs.magnitudes import LARGEST, SMALLEST
 from pystabs._inputs.matrix import is_default
 from pystabs._inputs.settings import count, suggestion
 from pystabs.errors import InputError
@@ -27,10 +28,11 @@ def read_groups(groups: Any, features: Features, role: str) -> dict[str, Ints]:
         blocks = np.split(np.arange(features.count), np.arange(size, features.count, size))
         return {_span_name(block, features): block for block in blocks}
     if isinstance(groups, Mapping):
-        named = {str(name): members for name, members in groups.items()}
+        _refuse_reversed(groups, features, role)
+        named = {_name(name): members for name, members in groups.items()}
         if len(named) < len(groups):
             raise InputError(f"Two names in {role} read the same as text; rename one.")
-    elif isinstance(groups, str | pd.DataFrame) or not isinstance(groups, Iterable):
+    elif not _is_ordered(groups):
         raise InputError(
             f"{role} must be a block size, a label for each column, a list of lists of columns or "
             f"a mapping from names to columns; got {type(groups).__name__} "
@@ -48,6 +50,31 @@ def read_groups(groups: Any, features: Features, role: str) -> dict[str, Ints]:
             raise InputError(f"In {role}, {name!r} is empty; remove it or give it columns.")
         found[name] = np.unique(features.locate(keys, f"In {role}, {name!r}"))
     return found
+
+
+def _name(label: Any) -> str:
+    """Return a label as text. 2.0 is "2", since R and missing labels make whole numbers floats."""
+    is_whole = isinstance(label, float | np.floating) and float(label).is_integer()
+    return str(int(label) if is_whole else label)
+
+
+def _is_ordered(groups: Any) -> bool:
+    """Whether these can be listed in order, and again by the next fit, unlike a generator."""
+    is_other = isinstance(groups, str | bytes | Set | pd.DataFrame)
+    return isinstance(groups, Collection) and not is_other and getattr(groups, "ndim", 1) > 0
+
+
+def _refuse_reversed(groups: Mapping[Any, Any], features: Features, role: str) -> None:
+    """Refuse {feature: label}, whose numeric labels would pass for column numbers."""
+    if any(map(_is_collection, groups.values())):
+        return
+    known = set(features.names)
+    names_only = all(isinstance(value, str) and value in known for value in groups.values())
+    if known.issuperset(map(str, groups)) and not names_only:
+        raise InputError(
+            f"{role} seems to map each column to its group; pass pandas.Series({role}) for that, "
+            "or map each group to a list of its columns."
+        )
 
 
 def _span_name(block: Ints, features: Features) -> str:
@@ -79,12 +106,13 @@ def _from_labels(labels: list[Any], features: Features, role: str) -> dict[str, 
             f"{role} has {len(labels)} labels for {features.count} columns; give one for each "
             "column, or a list of lists such as [[0, 1], [2, 3]]."
         )
+    labels = [None if isinstance(label, str) and not label.strip() else label for label in labels]
     codes, names = pd.factorize(np.array(labels, dtype=object), sort=True)
-    if len(set(map(str, names))) < len(names):
+    if len(set(map(_name, names))) < len(names):
         raise InputError(f"Two labels in {role} differ only in type, like 1 and '1'; use one type.")
     order = np.argsort(codes, kind="stable")[(codes < 0).sum() :]  # A missing label is no group.
     members = np.split(order, np.cumsum(np.bincount(codes[order]))[:-1])
-    return dict(zip(map(str, names), members, strict=False))
+    return dict(zip(map(_name, names), members, strict=False))
 
 
 def first_overlap(groups: dict[str, Ints], n_features: int) -> int | None:
@@ -101,13 +129,16 @@ def read_weights(weights: Any, names: Sequence[str] | Any, defaults: Floats, rol
         return defaults
     places: Any = slice(None)
     if isinstance(weights, pd.Series) and not is_default(weights.index):
+        if not weights.index.is_unique:
+            raise InputError(f"The index of {role} repeats a name; give each one weight.")
         weights = weights.to_dict()
     if isinstance(weights, Mapping):
         position = {name: at for at, name in enumerate(names)}
-        for key in weights:
-            if str(key) not in position:
-                raise InputError(f"{role} names {key!r}, which is unknown.{suggestion(key, names)}")
-        places, weights = [position[str(key)] for key in weights], list(weights.values())
+        places = [position.get(str(key), position.get(_name(key))) for key in weights]
+        if None in places:
+            key = list(weights)[places.index(None)]
+            raise InputError(f"{role} names {key!r}, which is unknown.{suggestion(key, names)}")
+        weights = list(weights.values())
     try:
         values = np.asarray(weights, dtype=np.float64)
     except (TypeError, ValueError):
@@ -119,5 +150,9 @@ def read_weights(weights: Any, names: Sequence[str] | Any, defaults: Floats, rol
         )
     if not (np.isfinite(values) & (values >= 0)).all():
         raise InputError(f"{role} must be finite and at least 0, where 0 means unpenalised.")
+    if ((values > 0) & ((values < SMALLEST) | (values > LARGEST))).any():
+        raise InputError(
+            f"{role} must be 0, or between {SMALLEST:g} and {LARGEST:g}; rescale them."
+        )
     result[places] = values
     return result
