@@ -7,13 +7,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from pystabs._inputs.genotypes import MISSING_CALL, Genotypes
-from pystabs.errors import InputError
 
 _CELLS_AT_ONCE = 2**20
 
 
 def varying_columns(X: Any) -> NDArray[np.bool_]:
-    """Return which columns are not constant, refusing values that are missing or infinite."""
+    """Return which columns are not constant."""
     if sparse.issparse(X):
         least, most = X.min(axis=0).toarray().ravel(), X.max(axis=0).toarray().ravel()
     elif isinstance(X, Genotypes):
@@ -22,12 +21,6 @@ def varying_columns(X: Any) -> NDArray[np.bool_]:
         return np.concatenate([varying_columns(_read(X, slice(at, at + width))) for at in starts])
     else:
         least, most = X.min(axis=0), X.max(axis=0)
-    unusable = np.flatnonzero(~(np.isfinite(least) & np.isfinite(most)))
-    if len(unusable):
-        raise InputError(
-            f"X has missing or infinite values, first in column {unusable[0]} (counting from 0); "
-            "fill or drop them."
-        )
     return least < most
 
 

@@ -1,22 +1,23 @@
 """Planting known signals in a given matrix."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from pystabs._inputs.genotypes import Genotypes
 from pystabs._inputs.limits import require_memory
-from pystabs._inputs.settings import choice, count, number, suggestion
+from pystabs._inputs.matrix import Matrix, as_matrix
+from pystabs._inputs.missing import find_gaps, refusal
+from pystabs._inputs.settings import choice, count, number
 from pystabs.errors import InputError
+from pystabs.selectors._groups import read_groups
 from pystabs.simulate._columns import standardized_columns, varying_columns
 from pystabs.simulate._response import choose_columns, draw_response
 from pystabs.simulate._seeds import Seed, generator
+from pystabs.solvers._design import Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +67,9 @@ def plant(
     snr : float
         The variance of the signal, averaged over the outputs, divided by that of the noise.
         If binomial, the variance of the log odds divided by the logistic's, `pi**2 / 3`.
-    groups : list of lists of columns, or a mapping from a name to columns, optional
-        Columns are names or positions from 0. Groups may overlap and need not cover `X`. The
-        truth is the union of the chosen groups.
+    groups : int, labels, list of lists or mapping, optional
+        In any form that `GroupLasso` takes. Groups may overlap and need not cover `X`. The truth
+        is the union of the chosen groups.
     n_outputs : int, default=1
         The number of responses. They share the true columns, each with its own effects.
     family : {"gaussian", "binomial"}, default="gaussian"
@@ -94,10 +95,13 @@ def plant(
     n_outputs = count("n_outputs", n_outputs)
     family = choice("family", family, ("gaussian", "binomial"))
     rng = generator(random_state, "plant")
-    matrix, row_names, names = _as_matrix(X)
+    table = _numeric_matrix(X)
+    matrix = X if isinstance(X, Genotypes) else table.values
     n_samples, n_features = matrix.shape
     require_memory(8 * n_samples * n_features, "A standardised copy of X")
-    members = None if groups is None else _as_positions(groups, n_features, names)
+    members = None
+    if groups is not None:
+        members = list(read_groups(groups, table.features, "groups").values())
 
     columns = choose_columns(varying_columns(matrix), members, n_signals, rng)
     y, effects = draw_response(
@@ -108,54 +112,22 @@ def plant(
     if n_outputs == 1:
         y, coef = y[:, 0], coef[0]
     standardized = standardized_columns(matrix, slice(None))
-    if names is not None:
-        standardized = pd.DataFrame(standardized, index=row_names, columns=names, copy=False)
+    if table.row_labels is not None:
+        standardized = pd.DataFrame(
+            standardized, table.row_labels, table.features.labels, copy=False
+        )
     return Planted(standardized, y, coef, coef != 0)
 
 
-def _as_matrix(X: Any) -> tuple[Any, pd.Index | None, pd.Index | None]:
-    """Return a matrix whose columns can be read, and the names of its rows and columns."""
-    row_names = names = None
-    if isinstance(X, Genotypes):
-        row_names, names = X.samples, X.snps.index
-    elif isinstance(X, pd.DataFrame):
-        for name, dtype in X.dtypes.items():
-            if dtype.kind not in "biuf":
-                raise InputError(f"Column {name!r} of X is not numeric; code it or drop it.")
-        X, row_names, names = X.to_numpy(np.float64, na_value=np.nan), X.index, X.columns
-    elif not sparse.issparse(X):
-        try:
-            X = np.asarray(X)
-        except ValueError:
-            raise InputError("X must be a table whose rows have the same length.") from None
-    if not isinstance(X, Genotypes) and X.dtype.kind not in "biuf":
-        raise InputError(f"X must hold real numbers; got values of type {X.dtype}.")
-    if len(X.shape) != 2 or X.shape[0] < 2 or X.shape[1] < 1:
-        raise InputError(f"X must be a table of at least 2 rows and 1 column; got shape {X.shape}.")
-    return X.tocsc() if sparse.issparse(X) else X, row_names, names
-
-
-def _as_positions(groups: Any, n_features: int, names: pd.Index | None) -> list[NDArray[np.intp]]:
-    named = {} if names is None or not names.is_unique else {n: at for at, n in enumerate(names)}
-
-    def listed(items: Any) -> list[Any]:
-        if isinstance(items, str) or not isinstance(items, Iterable):
-            raise InputError(
-                "groups must list the columns of each group, as in [[0, 1], [1, 2, 3]]; "
-                f"got {items!r} in place of a list."
-            )
-        return list(items)
-
-    def position(column: Any) -> int:
-        if isinstance(column, str) and column in named:
-            return named[column]
-        is_position = isinstance(column, Integral) and not isinstance(column, bool)
-        if is_position and 0 <= column < n_features:
-            return int(column)
-        raise InputError(
-            f"A group holds {column!r}, which is neither a unique column name nor a position "
-            f"from 0 to {n_features - 1}.{suggestion(column, named)}"
-        )
-
-    groups = listed(groups.values() if isinstance(groups, Mapping) else groups)
-    return [np.array([position(column) for column in listed(g)], dtype=np.intp) for g in groups]
+def _numeric_matrix(X: Any) -> Matrix:
+    """Convert X as `fit` does, but refuse factors, which have no single effect to plant."""
+    table = as_matrix(X, "X")
+    for factor in table.features.levels:
+        name = table.features.name(factor)
+        raise InputError(f"Column {name!r} of X is not numeric; code it or drop it.")
+    if table.values.shape[0] < 2:
+        raise InputError("X has 1 row; at least 2 are needed.")
+    gaps = find_gaps(Design(table.values, table.missing_code))
+    if len(gaps.rows):
+        raise refusal(table, gaps, "X", "fill it or drop its row")
+    return table

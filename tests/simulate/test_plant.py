@@ -109,8 +109,8 @@ def test_a_response_is_drawn_without_copying_the_matrix(form):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"X": [[1, np.nan], [2, 3]]}, "missing or infinite.*column 1"),
-        ({"X": sparse.csr_array([[1, np.nan], [2, 0]])}, "missing or infinite"),
+        ({"X": [[1, np.nan], [2, 3]]}, "missing value.*column 'x1'"),
+        ({"X": sparse.csr_array([[1, np.nan], [2, 0]])}, "missing value"),
         ({"X": [[1, 2], [3]]}, "same length"),
         ({"X": [1, 2, 3]}, "shape"),
         ({"X": pd.DataFrame({"sex": ["f", "m"]})}, "'sex' of X is not numeric"),
