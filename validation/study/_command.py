@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import platform
+import re
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -10,17 +12,27 @@ from pystabs import InputError
 from pystabs._inputs.settings import count, number
 from pystabs.control._parallel import worker_count
 from validation.study import _schedule
-from validation.study._configurations import DESIGNS, METHODS, PROFILES, SELECTORS, Cell, cells
+from validation.study._configurations import (
+    DESIGNS,
+    METHODS,
+    PAPER_DRAWS,
+    PROFILES,
+    SELECTORS,
+    Cell,
+    cells,
+)
+from validation.study._page import write_page
+from validation.study._results import condense, read_results, write_results
 from validation.study._store import saved_numbers
 
-PAPER_DRAWS = 100
+CHECKOUT = Path(__file__).parents[2]
 
 
 def main(argv: list[str]) -> int:
     """Run `python -m validation study` with these arguments, and return its exit status."""
     options = _parser().parse_args(argv)
     try:
-        _run(options)
+        (_run if options.action == "run" else _publish)(options)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
@@ -36,6 +48,14 @@ def _parser() -> argparse.ArgumentParser:
         description="Run the simulation study of Philipp, Lee and Xing. A stopped run resumes.",
     )
     add = parser.add_argument
+    add(
+        "action",
+        nargs="?",
+        choices=("run", "publish", "page"),
+        default="run",
+        help="run saves draws; publish condenses them to data/study.json and writes docs/study.md "
+        "with its figures; page does only the last",
+    )
     add("--results", type=Path, default=Path("build/study"), help="folder of the saved draws")
     add("--data", type=Path, help="folder of the files of designs F and G")
     add("--profile", choices=PROFILES, default="paper", help="tiny takes seconds")
@@ -46,6 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--methods", nargs="+", choices=METHODS, default=METHODS, help="run only these")
     add("--jobs", type=int, default=-1, help="processes (default: one a core)")
     add("--dask", metavar="ADDRESS", help='run on this Dask scheduler, or on a "local" cluster')
+    add("--output", type=Path, help="folder of data/ and docs/ (the checkout; --results if tiny)")
     return parser
 
 
@@ -66,6 +87,25 @@ def _run(options: argparse.Namespace) -> None:
     )
     if 0 in counts:
         print(f"{counts.count(0)} cells are still empty; the same command resumes.")
+
+
+def _publish(options: argparse.Namespace) -> None:
+    output = options.output or (CHECKOUT if options.profile == "paper" else options.results)
+    file = output / "data" / "study.json"
+    if options.action == "publish":
+        condensed = condense(options.results, options.profile, _processor())
+        _make_folder(file.parent)
+        write_results(condensed, file)
+    results = read_results(file)  # Rounded as stored, so that both actions give the same page.
+    _make_folder(output / "docs" / "figures")
+    write_page(results, output / "docs")
+    print(f"Wrote {output / 'docs' / 'study.md'} and its figures from {file}.")
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.+)", info.read_text() if info.exists() else "")
+    return found[1] if found else platform.processor() or platform.machine()
 
 
 def _chosen_cells(options: argparse.Namespace) -> list[Cell]:

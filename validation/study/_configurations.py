@@ -1,11 +1,13 @@
 """The data configurations of Philipp, Lee and Xing, and the cells of the study made from them."""
 
+from functools import cache
 from typing import NamedTuple
 
 SELECTORS = {"lasso": "Lasso", "group-lasso": "Group lasso", "siol": "SIOL"}
 DESIGNS = "ABCDEFG"
 SIGNAL_TO_NOISE = (0.5, 2.0)
 SIOL_OUTPUTS = 5
+PAPER_DRAWS = 100
 L1_VARIATIONS = (0.5, 2.0)
 
 # "stability" and "screen" each include the baseline, so that they are compared on the same data.
@@ -92,6 +94,7 @@ def configurations(profile: str = "paper") -> list[Configuration]:
     ]
 
 
+@cache
 def cells(profile: str = "paper") -> list[Cell]:
     """Return every method on every configuration, and SIOL's other weights where they are used."""
     every = configurations(profile)
