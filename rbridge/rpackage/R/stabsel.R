@@ -54,9 +54,7 @@ stabsel.default <- function(x, ...) {
 stabsel.pystabs_stabsel <- function(x, cutoff, PFER, assumption = x$assumption, ...) {
   refuse_extras(...)
   assumption <- match.arg(assumption, c("unimodal", "r-concave", "none"))
-  if (missing(cutoff) && missing(PFER)) { # Only the assumption changes.
-    return(restated(x, if (is.null(x$specifiedPFER)) x$cutoff, x$specifiedPFER, assumption))
-  }
+  if (missing(cutoff) && missing(PFER)) return(restated(x, x$cutoff, NULL, assumption))
   restated(x, if (!missing(cutoff)) cutoff, if (!missing(PFER)) PFER, assumption)
 }
 
@@ -109,7 +107,7 @@ stabsel_parameters.pystabs_stabsel <- function(p, ...) parameters(p)
 parameters <- function(object) {
   if (!inherits(object, c("pystabs_stabsel", "pystabs_parameters"))) refuse("object must be a result of stabsel().")
   names <- c("cutoff", "q", "PFER", "specifiedPFER", "p", "B", "sampling.type", "assumption")
-  structure(unclass(object)[intersect(names, names(object))], class = c("pystabs_parameters", "stabsel_parameters"))
+  structure(unclass(object)[names], class = c("pystabs_parameters", "stabsel_parameters"))
 }
 
 bound_settings <- function(p, cutoff, q, PFER, B, assumption, sampling.type) {
@@ -127,10 +125,11 @@ bound_settings <- function(p, cutoff, q, PFER, B, assumption, sampling.type) {
     found <- bound(q = whole, threshold = cutoff)
   }
   settings <- list(
-    cutoff = found$threshold, q = as.double(found$q), PFER = found$pfer, specifiedPFER = PFER, p = p, B = B,
+    cutoff = found$threshold, q = as.double(found$q), PFER = found$pfer,
+    specifiedPFER = if (is.null(PFER)) found$pfer else PFER, p = p, B = B,
     sampling.type = sampling.type, assumption = assumption
   )
-  parameters(structure(Filter(Negate(is.null), settings), class = "pystabs_parameters"))
+  parameters(structure(settings, class = "pystabs_parameters"))
 }
 
 check_count <- function(value, name) {

@@ -43,7 +43,7 @@ test_that("on shared folds and penalties, the frequencies are those of stabs aro
 
 test_that("stabsel_parameters() agrees with stabs", {
   theirs <- oracle("stabs", "stabsel_parameters.default")
-  pairs <- list(list(q = 12, cutoff = 0.7), list(q = 12, PFER = 1), list(cutoff = 0.7, PFER = 1))
+  pairs <- list(list(q = 12, cutoff = 0.7), list(q = 20, PFER = 1), list(cutoff = 0.7, PFER = 1))
   for (assumption in c("unimodal", "r-concave", "none")) {
     for (pair in pairs) {
       settings <- c(p = 500, pair, assumption = assumption)
