@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any
+from zipfile import is_zipfile
 
 from pystabs._inputs.settings import suggestion
 from pystabs.cli._flags import panel, refuse, split_names
@@ -70,6 +71,8 @@ class Files:
             )
         if role not in (self._tables if setting in ("transpose", "decimal") else self._layouts):
             raise InputError(f"{flag} is set for {role!r}, but this run reads no such table.")
+        if setting in _unused_settings(self.paths[role]):
+            refuse([setting], f"the format of {self.paths[role]}")
         if setting in self._layouts[role]:
             raise InputError(f"{flag} is set twice for {self.paths[role]}; keep one.")
         self._layouts[role][setting] = value
@@ -146,7 +149,7 @@ class Files:
                 places = " or ".join(self.paths[role] for role in self._tables) or "any table"
                 raise InputError(
                     f"--{flag} names {name!r}, which is not a column of {places}."
-                    + suggestion(name, known)
+                    + nearest(name, known)
                 )
 
     def _names_in(self, role: str) -> set[str]:
@@ -183,6 +186,24 @@ class Files:
         finally:
             for warning in caught:
                 warnings.warn(with_role(warning.message), warning.category, stacklevel=1)
+
+
+def _unused_settings(path: str) -> tuple[str, ...]:
+    """Return the settings that the reader would pass over for this file."""
+    path = os.path.expanduser(path)
+    if not os.path.isfile(path):  # The reader explains a missing file, and a pipe is read once.
+        return ()
+    if is_zipfile(path):  # A workbook, or zipped text.
+        return ("encoding", "delimiter") if path.lower().endswith(".xlsx") else ()
+    if path.lower().endswith(".parquet"):
+        return ("encoding", "delimiter", "header_row", "sheet")
+    return ("sheet",)
+
+
+def nearest(name: str, known: Collection[str]) -> str:
+    """Offer the nearest name, which may be the same one in other letter case."""
+    alike = [other for other in known if other.casefold() == name.casefold()]
+    return f" Did you mean {alike[0]!r}?" if alike else suggestion(name, known)
 
 
 def _is_plink(path: str) -> bool:

@@ -22,7 +22,7 @@ _SETTINGS = (
     "n_outputs|n_samples|n_signals|n_splits|n_subsamples|output_groups|q_rule|random_state|"
     "sample_fraction"
 )
-_WORDS = "cv|decimal|delimiter|encoding|family|groups|pfer|q|sheet|size|snr|step|threshold|weakness"
+_WORDS = "cv|decimal|delimiter|encoding|family|pfer|q|sheet|size|snr|step|threshold|weakness"
 _PHRASES = {
     "X has": "The data have",
     "y has": "The response has",
@@ -44,6 +44,7 @@ _TERMS = re.compile(
         |(?P<phrase>{"|".join(map(re.escape, _PHRASES))})(?!\w)
         |(?P<name>{_SETTINGS}|{_WORDS})=(?:"(?P<text>[\w-]+)")?
         |(?P<bare>(?:{_SETTINGS})(?=[ ,;]|\.$)|^(?:{_WORDS})(?=\ must\ ))
+        |\d+\ \(counting\ from\ 0;\ (?P<row>\d+)\ from\ 1\)
     )""",
     re.VERBOSE,
 )
@@ -56,6 +57,8 @@ def in_flags(message: str) -> str:
         if setting := term["name"] or term["bare"]:
             flag = "--" + _RENAMED.get(setting, setting).removeprefix("n_").replace("_", "-")
             return f"{flag} {term['text'] or ''}" if term["name"] else flag
+        if term["row"]:
+            return f"{term['row']} of the data"
         return term["quoted"] or _PHRASES.get(term["phrase"], "")
 
     return _TERMS.sub(respell, message)

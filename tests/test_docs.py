@@ -1,0 +1,118 @@
+"""The examples in the README and the docs run, and their links lead somewhere.
+
+A page's ```python and ```sh blocks run in order, in a scratch folder that has a copy of data/.
+"""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import matplotlib.pyplot as plt
+import pytest
+
+import rbridge
+from pystabs.cli import main
+from tests.needs_r import needs_r
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+# Set-up and long jobs, which have tests of their own.
+NOT_RUN = re.compile(r"(make|pip|git|python3? -m (validation|pip|venv))\b|(source|\.) \S*activate")
+
+
+def page_name(page):
+    return str(page.relative_to(ROOT))
+
+
+def blocks(text):
+    """Yield each block's language and code, with the line numbers that it has on the page."""
+    for block in BLOCK.finditer(text):
+        indent, language, code = block.groups()
+        padding = "\n" * text.count("\n", 0, block.start(3))
+        yield language, padding + re.sub(f"(?m)^{indent}", "", code)
+
+
+def run_line(line):
+    line = line.strip().removeprefix(".venv/bin/")
+    words = shlex.split(line, comments=True)
+    if not words or NOT_RUN.match(line):
+        return
+    if words[0] == "pystabs" and not re.search(r"[|&;<>$*`]", line):
+        assert main(words[1:]) == 0, line  # A new process would take seconds.
+    else:
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        shell = ["bash", "-eo", "pipefail", "-c", line]
+        assert subprocess.run(shell, env=os.environ | {"PATH": path}).returncode == 0, line
+
+
+def run_examples(page):
+    names = {"__name__": "__main__"}
+    for language, code in blocks(page.read_text(encoding="utf-8")):
+        if language == "python":
+            exec(compile(code, str(page), "exec"), names)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                run_line(line)
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(page):
+    for link in re.findall(r"\]\(([^)\s]+)[^)]*\)", re.sub(r"`[^`\n]*`", "", prose(page))):
+        parts = urlsplit(link)
+        target = page.parent / unquote(parts.path) if parts.path else page
+        if parts.scheme:
+            continue
+        has_anchor = parts.fragment and target.suffix == ".md"
+        if not target.exists() or (has_anchor and parts.fragment not in anchors(target)):
+            yield link
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    try:
+        run_examples(page)
+    except rbridge.RUnavailableError as error:
+        needs_r()  # Fails instead where R is required.
+        pytest.skip(str(error))
+    finally:
+        plt.close("all")
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "data" / "README.md"], ids=page_name)
+def test_links_resolve(page):
+    assert not list(broken_links(page))
+
+
+@pytest.mark.parametrize(
+    "block", ["python\nassert 1 == 2", "sh\npystabs bound \\\n  --nope", "sh\nfalse | cat"]
+)
+def test_a_broken_example_is_noticed(tmp_path, block):
+    page = tmp_path / "page.md"
+    page.write_text(f"```{block}\n```\n")
+    with pytest.raises(AssertionError):
+        run_examples(page)
+
+
+def test_a_broken_link_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(
+        "# The `top`\n[a](#the-top) [b](page.md#end) [c](gone.md) [d](https://a.example)"
+    )
+    assert list(broken_links(page)) == ["page.md#end", "gone.md"]

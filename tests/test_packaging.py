@@ -1,0 +1,74 @@
+"""A wheel, and an install from git, run the main job away from the checkout.
+
+Both use this environment's dependencies, so nothing is downloaded.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PACKAGES = ("pystabs", "rbridge")
+
+pytestmark = pytest.mark.skipif(
+    not (ROOT / ".git").exists() or not shutil.which("git"), reason="needs a git checkout"
+)
+
+
+def run(*command, **settings):
+    done = subprocess.run(command, capture_output=True, text=True, **settings)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """The wheel as a release builds it, by way of the source distribution."""
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
+def share_compiled_kernels(target):
+    """Lend the checkout's cache to an installed copy of the same source, to spare a compile."""
+    for source in (ROOT / "pystabs").rglob("*.py"):
+        installed = target / source.relative_to(ROOT)
+        if installed.exists() and installed.read_bytes() == source.read_bytes():
+            shutil.copystat(source, installed)  # numba knows a source by its time and size.
+            cache = installed.with_name("__pycache__")
+            for kernel in source.with_name("__pycache__").glob(f"{source.stem}.*.nb[ci]"):
+                cache.mkdir(exist_ok=True)
+                shutil.copy(kernel, cache)
+
+
+def test_the_wheel_holds_every_file_of_the_packages_and_no_more(wheel):
+    with ZipFile(wheel) as archive:
+        names = {name for name in archive.namelist() if ".dist-info/" not in name}
+    tracked = set(run("git", "ls-files", *PACKAGES, cwd=ROOT).splitlines())
+    assert {name for name in tracked if (ROOT / name).exists()} <= names
+    assert {"rbridge/r/glmnet.R", "rbridge/rpackage/DESCRIPTION", "pystabs/py.typed"} <= names
+    assert {name.split("/")[0] for name in names} == set(PACKAGES)
+    assert not [name for name in names if "__pycache__" in name]
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_the_main_job(request, tmp_path, source):
+    target = tmp_path / "site"
+    package = request.getfixturevalue("wheel") if source == "wheel" else f"git+{ROOT.as_uri()}"
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
+    run(sys.executable, "-m", "pip", "install", *offline, "--target", target, package)
+    share_compiled_kernels(target)
+    shutil.copy(ROOT / "data" / "diabetes.csv", tmp_path)
+    away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(target)}}
+
+    home = run(sys.executable, "-c", "import pystabs; print(pystabs.__file__)", **away)
+    assert Path(home.strip()).is_relative_to(target)
+    job = "select diabetes.csv --response progression --seed 0 --output - --report report.html"
+    rows = run(target / "bin" / "pystabs", *job.split(), **away).splitlines()
+    assert {row.split(",")[0] for row in rows if ",TRUE," in row} == {"bmi", "s5"}
+    assert "bmi" in (tmp_path / "report.html").read_text(encoding="utf-8")
