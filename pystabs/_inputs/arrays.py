@@ -46,7 +46,7 @@ def unmasked(data: Any, role: str) -> NDArray[Any]:
     """Return a plain array, with NaN in masked cells. Text is held as objects."""
     if isinstance(data, np.ma.MaskedArray):
         kind = np.float64 if data.dtype.kind in "biuf" else object
-        return np.asarray(data.astype(kind).filled(np.nan))
+        return np.asarray(np.ma.filled(data.astype(kind), np.nan))
     try:
         values = np.asarray(data)
     except ValueError:

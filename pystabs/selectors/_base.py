@@ -106,7 +106,7 @@ class PenalisedSelector(RegressorMixin, BaseEstimator, ABC):
         self.covariate_coef_ = fits.covariate_coefs[0, outputs]
         self.support_ = support.reshape(len(data.responses), -1)[outputs]
         self.dual_gap_, self.n_iter_ = float(fits.path.dual_gaps[0]), max(fits.n_iter, 1)
-        vars(self).pop("classes_", None)
+        self.__dict__.pop("classes_", None)
         if data.classes is not None:
             self.classes_ = data.classes
         self._columns = (data.features, data.design.means())

@@ -70,6 +70,8 @@ class OutsideProblem:
         scores = self._importances(estimator, X, y)
         if hasattr(estimator, "coef_"):  # Units must not count.
             scores = scores * np.sqrt(StandardScaler(with_mean=False).fit(X).var_)
+        if y.ndim > 1 and len(scores) > 1:  # Nor may those of the responses.
+            scores = scores / np.where(usable.any(axis=1), y.std(axis=0), 1)[:, None]
         scores = self._by_feature(scores * usable)
         ranks = np.argsort(np.argsort(-scores.ravel(), kind="stable")).reshape(scores.shape)
         return lambda alpha: (ranks < _size_at(alpha)) & (scores > 0)
@@ -132,7 +134,7 @@ class OutsideProblem:
                 "that returns a mask."
             )
         by_column = np.zeros((len(scores), X.shape[1]))
-        np.maximum.at(by_column, (slice(None), columns), scores)
+        np.maximum.at(by_column.T, columns, scores.T)
         return by_column
 
     def _by_feature(self, scores: Any) -> Floats:
