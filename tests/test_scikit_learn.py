@@ -55,7 +55,7 @@ def test_a_grid_search_tunes_a_selector(estimator):
 @each(controls(Lasso()))
 def test_a_grid_search_reaches_the_selector_inside_a_control(estimator):
     steps = Pipeline([("select", estimator), ("model", LinearRegression())])
-    blind = {"g1": 1e3}  # This weight keeps a true feature out.
+    blind = {"g1": 1e9}  # This weight keeps a true feature out.
     grid = {"select__selector__weights": [blind, None]}
     search = GridSearchCV(steps, grid, cv=2, error_score="raise").fit(*frame(n_rows=160))
     assert search.best_params_ == {"select__selector__weights": None}
