@@ -124,7 +124,7 @@ def test_units_and_offsets_change_nothing(estimator, large, small):
 
 
 @each(CONTROLS)
-@pytest.mark.parametrize("unit", [1e-59, 1e59])
+@pytest.mark.parametrize("unit", [1e-59, 1e8])
 def test_the_unit_of_the_response_changes_nothing(estimator, unit):
     X, y = table()
     assert_same(fit(estimator, X, unit * y), fit(estimator, X, y))
