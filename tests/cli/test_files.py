@@ -85,7 +85,7 @@ class TestPlink:
             "chromosome": snps.chromosome.tolist(),
             "bp_position": snps.position.tolist(),
         }
-        bed_reader.to_bed("cohort.bed", X.to_numpy(np.int8), properties=properties)
+        bed_reader.to_bed("cohort.bed", np.array(X, np.int8), properties=properties)
         Y[:9:-1].to_csv("y.csv")
         return Genotypes(X.to_numpy(np.int8)[10:], X.index[10:], snps)
 
