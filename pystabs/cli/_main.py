@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from pystabs._version import __version__
+from pystabs.cli._audit import audit
 from pystabs.cli._bound import bound
 from pystabs.cli._flags import with_option_groups
 from pystabs.cli._graph import graph
@@ -25,7 +26,7 @@ FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
 SECONDS_TO_TIDY_UP = 1.5
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
-for command in (select, graph, show, bound, simulate):
+for command in (select, audit, graph, show, bound, simulate):
     app.command()(with_option_groups(command))
 
 

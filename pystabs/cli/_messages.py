@@ -20,7 +20,7 @@ _RENAMED = {
 _SETTINGS = (
     "header_row|id_column|input_groups|l1_ratio|l1_weight|max_iter|n_elements|n_features|n_jobs|"
     "n_outputs|n_samples|n_signals|n_splits|n_subsamples|output_groups|q_rule|random_state|"
-    "sample_fraction"
+    "n_draws|sample_fraction"
 )
 _WORDS = "cv|decimal|delimiter|encoding|family|pfer|q|sheet|size|snr|step|threshold|weakness"
 _PHRASES = {

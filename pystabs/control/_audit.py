@@ -20,6 +20,7 @@ from pystabs.control._audit_ladder import Counts, ladder, least_draws, recommend
 from pystabs.control._audit_planting import Background, Units, find_units, plant
 from pystabs.control._audit_result import Audit
 from pystabs.control._parallel import Runner
+from pystabs.control._record import make_record
 from pystabs.errors import InputError, InputWarning
 from pystabs.selectors._binding import bind, family_of
 from pystabs.solvers._jit import Floats
@@ -98,7 +99,7 @@ def audit(
     if n_draws < least_draws(pfer):
         raise InputError(
             f"{n_draws} draws cannot show a mean as low as pfer = {pfer:g}; "
-            f"use n_draws (--draws) of at least {least_draws(pfer)}, or raise pfer."
+            f"raise n_draws to {least_draws(pfer)} or more, or raise pfer."
         )
     n_signals = None if n_signals is None else count("n_signals", n_signals, at_least=0)
     snr = None if snr is None else number("snr", snr, above=0)
@@ -141,7 +142,7 @@ def audit(
     table = pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
     chosen = table[table["calibrated"]]
     settings = dict(zip(chosen["method"], chosen["bound"].tolist(), strict=True))
-    shape = (data.n_rows, data.features.count, len(data.responses), data.covariate_features.count)
+    facts = methods.describe_data(make_record(data, problem, np.empty(0, np.int64), seed))
     true, false = np.mean([each.as_set for each in outcomes[methods.name_of(own)]], axis=0)
     return Audit(
         pfer=pfer,
@@ -154,10 +155,7 @@ def audit(
         snr=(float(strengths.min()), float(strengths.max())),
         unit="group" if problem.groups else "feature",
         n_found=found.n_found if found and None in (n_signals, snr) else None,
-        conditions={
-            name: methods.conditions(runs[name][0], problem.description, problem.groups, shape)
-            for name in counts
-        },
+        conditions={name: facts | methods.describe_settings(runs[name][0]) for name in counts},
         notes=(*data.notes, *notes),
         seed=seed,
     )

@@ -9,16 +9,20 @@ from sklearn.base import clone
 
 from pystabs._inputs.settings import number
 from pystabs.control._base import Analysis
+from pystabs.control._record import Record
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability import StabilitySelection
 from pystabs.errors import InputError
 from pystabs.selectors._binding import family_of
-from pystabs.solvers._jit import Ints
+from pystabs.selectors._lasso import Lasso
 
 Method = StabilitySelection | ScreenAndClean
 STABILITY, SCREEN_CLEAN = "stability", "screen-clean"
 TITLES = {STABILITY: "stability selection", SCREEN_CLEAN: "screen and clean"}
-_HARMLESS = {"random_state", "n_jobs", "progress", "missing", "alpha", "tol", "max_iter"}
+_NOT_COMPARED = {
+    *("random_state", "n_jobs", "progress", "missing", "alpha", "tol", "max_iter"),  # Harmless.
+    *("selector", "groups", "input_groups"),  # They have many spellings; see describe_data.
+}
 
 
 def name_of(method: Any) -> str:
@@ -53,31 +57,33 @@ def rival_of(method: Method, pfer: float) -> Method:
     return kind(method.selector, pfer=pfer, missing=method.missing)
 
 
-def conditions(
-    method: Method, selector: str, groups: dict[str, Ints], shape: tuple[int, int, int, int]
-) -> dict[str, str]:
-    """Return, as text, the sizes and the settings on which a calibration depends."""
+def describe_data(record: Record) -> dict[str, str]:
+    """Return, as text, what a calibration depends on apart from the settings."""
+    members = repr(sorted(sorted(group.tolist()) for group in record.groups.values()))
+    facts = {
+        "samples": record.n_rows,
+        "features": record.features.count,
+        "responses": len(record.responses),
+        "covariates": len(record.covariates),
+        "strata": record.n_strata,
+        "clusters": record.n_clusters,
+        "selector": record.selector,
+        "groups": sha256(members.encode()).hexdigest()[:8],
+    }
+    return {name: str(value) for name, value in facts.items()}
+
+
+def describe_settings(method: Method) -> dict[str, str]:
+    """Return, as text, the settings that a calibration depends on. Arrays are only "given"."""
     settings = method.get_params(deep=False)
     if isinstance(method, ScreenAndClean):
         del settings["pfer"]  # Its fit does not depend on it.
     elif method.pfer is None and None in (method.q, method.threshold):
         settings["pfer"] = 1
-    own = method.selector.get_params(deep=False) if hasattr(method.selector, "get_params") else {}
-    if method.selector is None:
-        from pystabs.selectors import Lasso
-
-        own = Lasso().get_params()
-    settings |= {
-        name: value for name, value in own.items() if name not in ("groups", "input_groups")
-    }
-    members = repr(sorted(sorted(group.tolist()) for group in groups.values()))
-    sizes = dict(zip(("samples", "features", "responses", "covariates"), shape, strict=True))
-    found = {"selector": selector, "groups": sha256(members.encode()).hexdigest()[:8]}
-    return found | {
-        name: _text(value)
-        for name, value in (sizes | settings).items()
-        if name not in _HARMLESS | {"selector"}
-    }
+    selector = Lasso() if method.selector is None else method.selector
+    own = selector.get_params(deep=False) if hasattr(selector, "get_params") else {}
+    settings = own | settings
+    return {name: _text(value) for name, value in settings.items() if name not in _NOT_COMPARED}
 
 
 def _text(value: Any) -> str:

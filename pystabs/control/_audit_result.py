@@ -82,18 +82,17 @@ class Audit:
             )
         calibrated = analysis.rethreshold(pfer=setting)
         notes = [*analysis._record.notes, calibration_note(self, name)]
-        calibrated._record = replace(analysis._record, notes=list(dict.fromkeys(notes)), caution="")
+        calibrated._record = replace(analysis._record, notes=list(dict.fromkeys(notes)))
         return calibrated
 
-    def _check(self, analysis: methods.Method) -> str:
+    def _check(self, analysis: methods.Method, only_data: bool = False) -> str:
         """Return the analysis' method, refusing one of which this audit says nothing."""
         name = methods.name_of(analysis)
         check_is_fitted(analysis)
         if name not in self.settings:
             raise InputError(f"This audit did not run {methods.TITLES[name]}; audit this analysis.")
-        record = analysis._record
-        shape = record.n_rows, record.features.count, len(record.responses), len(record.covariates)
-        found = methods.conditions(analysis, record.selector, record.groups, shape)
+        found = methods.describe_data(analysis._record)
+        found |= {} if only_data else methods.describe_settings(analysis)
         for what, audited in self.conditions[name].items():
             if found.get(what, audited) != audited:
                 values = f" ({found[what]}, not {audited})" * (what != "groups")

@@ -2,6 +2,7 @@
 
 import base64
 import warnings
+from collections.abc import Callable
 from io import BytesIO
 from typing import Any
 
@@ -9,6 +10,7 @@ import jinja2
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from pystabs.control._audit_result import Audit
 from pystabs.control._base import Analysis
 from pystabs.control._printout import _columns, _plain, counted, finding, heading
 from pystabs.control._stability_base import StabilityAnalysis
@@ -17,9 +19,10 @@ from pystabs.io._analysis import require_fitted
 from pystabs.io._messages import FilePath
 from pystabs.io._output import atomic_write
 from pystabs.report._assumptions import assumptions
+from pystabs.report._audit import plot_audit, section
 from pystabs.report._canvas import SIZE
 from pystabs.report._evidence import ranked
-from pystabs.report._pictures import Picture, pictures_of
+from pystabs.report._pictures import pictures_of
 from pystabs.report._settings import python_call
 
 MOST_ROWS, RUNNERS_UP = 1000, 5
@@ -34,7 +37,9 @@ _MEANINGS = {
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "pystabs"}
 
 
-def write_report(analysis: Analysis, path: FilePath, *, command: str | None = None) -> None:
+def write_report(
+    analysis: Analysis, path: FilePath, *, command: str | None = None, audit: Audit | None = None
+) -> None:
     """Write a fitted analysis as one self-contained HTML page, whole or not at all.
 
     The page has the finding in plain words, warnings, the table, the plots, the assumptions and
@@ -46,6 +51,8 @@ def write_report(analysis: Analysis, path: FilePath, *, command: str | None = No
     path : str or path
     command : str, optional
         The command that made the analysis, to show among the settings.
+    audit : Audit, optional
+        The result of `pystabs.audit` on the same data and selector, to add as a section.
     """
     require_fitted(analysis, "report")
     if not isinstance(command, str | None):
@@ -57,8 +64,11 @@ def write_report(analysis: Analysis, path: FilePath, *, command: str | None = No
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    audited = None if audit is None else section(audit, analysis)
     with atomic_write(path) as draft:
-        page = templates.get_template("_page.html").render(command=command, **_contents(analysis))
+        contents = _contents(analysis)
+        contents["audit"] = audited and audited | {"image": _image(audit, plot_audit)}
+        page = templates.get_template("_page.html").render(command=command, **contents)
         draft.write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
@@ -72,7 +82,7 @@ def _contents(analysis: Analysis) -> dict[str, Any]:
         "verdict": analysis._verdict().removesuffix(caution).strip(),
         "warnings": [_plain(note) for note in (caution, *record.notes) if note],
         "table": _table(analysis),
-        "pictures": [(picture, _image(analysis, picture)) for picture in pictures_of(analysis)],
+        "pictures": [(each, _image(analysis, each.draw)) for each in pictures_of(analysis)],
         "assumptions": assumptions(analysis),
         "call": python_call(analysis),
         "facts": _facts(analysis),
@@ -112,12 +122,12 @@ def _facts(analysis: Analysis) -> dict[str, str]:
     return {name: _plain(text) for name, text in facts.items() if text}
 
 
-def _image(analysis: Analysis, picture: Picture) -> str:
+def _image(result: Any, draw: Callable[..., Any]) -> str:
     """Return a plot as SVG in base 64. As an image, its contents cannot act on the page."""
     svg = BytesIO()
     with style.context(["default", _SVG]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(SIZE, layout="constrained")
-        picture.draw(analysis, figure.subplots())
+        draw(result, figure.subplots())
         figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return base64.b64encode(svg.getvalue()).decode()
