@@ -139,15 +139,11 @@ def test_only_an_equally_good_solution_is_excused(share, verdict):
 
 def test_grpregs_rounding_is_excused_only_if_our_solution_is_optimal():
     needs_r("grpreg")
-    columns = DATA.X[:, :4].copy()
-    columns[:, 0] = DATA.y + 2 * DATA.X[:, 20]
+    columns, row = DATA.X[:, :4].copy(), DATA.y.argmax()
     fitted = GroupLasso(2, 0.003, orthonormalize=True, family="binomial")
     for _ in range(4):  # Move one case until its log odds are just past grpreg's limit.
-        fitted.fit(columns, STATUS)
-        row = DATA.y.argmax()
-        columns[row, 0] -= (10.3 + columns[row] @ fitted.coef_ + fitted.intercept_) / fitted.coef_[
-            0
-        ]
+        log_odds = columns[row] @ fitted.fit(columns, STATUS).coef_ + fitted.intercept_
+        columns[row, 3] -= (10.3 + log_odds) / fitted.coef_[3]
     table = rbridge.crosscheck(fitted.fit(columns, STATUS), columns, STATUS)
     assert verdicts(table)["fitted values"] == "explained"
     fitted.coef_ *= 1.0001
