@@ -53,9 +53,9 @@ def error_control(results: Results) -> Figure:
         top.plot([0.01, 100], [0.01, 100], "--", color=COLOURS["baseline"], label="The bound")
         _bound_curves(top, results, selector, "false")
         _bound_curves(bottom, results, selector, "within")
-        points = _printed_averages(results, selector)
-        top.plot(*zip(*points, strict=True), "kx", label="The paper")
-        top.set(title=name, xscale="log", yscale="log", ylim=(0.003, 150))
+        _printed_averages(top, results, selector)
+        top.set_yscale("log", nonpositive="mask")
+        top.set(title=name, xscale="log", ylim=(0.003, 150))
         bottom.set(xlabel="Nominal bound", ylim=(0, 1.03))
         bottom.set_xticks([0.01, 0.1, 1, 10, 100], ["0.01", "0.1", "1", "10", "100"])
     axes[0, 0].set_ylabel("Mean false positives")
@@ -79,14 +79,15 @@ def _bound_curves(ax: Any, results: Results, selector: str, kind: str) -> None:
         _curve(ax, bounds, estimates, "screen", None if only_large else METHOD_NAMES["screen"])
 
 
-def _printed_averages(results: Results, selector: str) -> list[tuple[float, float]]:
-    """Average the rows of the paper's table over the configurations, as our curves are."""
+def _printed_averages(ax: Any, results: Results, selector: str) -> None:
+    """Mark the rows of the paper's table, averaged over the configurations as our curves are."""
     weights = [len(results.cells(selector, "stability", design).draws) for design in DESIGNS]
-    return [
-        (float(statistic.partition("@")[2]), float(np.average(printed, weights=weights)))
-        for (own, _, statistic), printed in _paper.FALSE_POSITIVES.items()
-        if own == selector
-    ]
+    for (own, method, statistic), printed in _paper.FALSE_POSITIVES.items():
+        if own == selector:
+            point = float(statistic.partition("@")[2]), np.average(printed, weights=weights)
+            colour = COLOURS["wide" if statistic.startswith("wide") else method]
+            ax.plot(*point, "x", color=colour, markersize=8, markeredgewidth=1.5)
+    ax.plot([], [], "kx", label="The paper")
 
 
 def by_configuration(results: Results, selector: str) -> Figure:
@@ -126,7 +127,8 @@ def _curve(
 ) -> None:
     means, errors = np.array([(each.mean, each.error) for each in estimates]).T
     ax.plot(places, means, "o-", color=COLOURS[kind], markersize=3, label=name)
-    ax.fill_between(places, means - errors, means + errors, color=COLOURS[kind], alpha=0.2, lw=0)
+    lows = np.maximum(means - errors, 1e-9)  # A log axis would drop a band that reaches 0.
+    ax.fill_between(places, lows, means + errors, color=COLOURS[kind], alpha=0.2, lw=0)
 
 
 def _finish(figure: Figure, labelled: Any) -> None:

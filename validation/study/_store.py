@@ -31,7 +31,7 @@ def save(draw: Draw, results: Path) -> None:
     """Write the draw whole or not at all."""
     path = _path(draw.cell, draw.number, results)
     path.parent.mkdir(parents=True, exist_ok=True)
-    facts = draw._asdict() | {"format": FORMAT, "cell": draw.cell.name}
+    facts: dict[str, Any] = draw._asdict() | {"format": FORMAT, "cell": draw.cell.name}
     contents: dict[str, Any] = facts.pop("arrays")
     with atomic_write(path) as draft:
         np.savez_compressed(draft, facts=json.dumps(facts), **contents)

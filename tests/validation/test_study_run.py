@@ -1,0 +1,101 @@
+"""Scheduling, saving and resuming the study."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from validation.study import _schedule, main
+from validation.study._configurations import Cell, Configuration, cells
+from validation.study._store import load, saved_numbers
+
+QUICK = ["--profile", "tiny", "--selectors", "lasso", "--methods", "stability", "--jobs", "1"]
+FIRST = cells("tiny")[0]
+
+
+def study(folder, *more):
+    return main([*QUICK, "--results", str(folder), *more])
+
+
+def assert_same_draws(one, other):
+    assert saved_numbers(FIRST, one) == saved_numbers(FIRST, other) == [0, 1]
+    for number in (0, 1):
+        np.testing.assert_equal(load(FIRST, number, one).arrays, load(FIRST, number, other).arrays)
+
+
+def test_every_cell_is_drawn_once_before_cheap_cells_get_more():
+    order = _schedule.in_order(cells(), 100)
+    assert len(set(order)) == len(order) == 100 * len(cells())
+    assert set(order[: len(cells())]) == {(cell, 0) for cell in cells()}
+    counts = Counter(cell for cell, _ in order[:10_000])
+    assert all(number < counts[cell] for cell, number in order[:10_000])
+    cheap = Cell(Configuration("lasso", "A", 100, 1000, 4, 2.0), "stability")
+    dear = Cell(Configuration("siol", "F", 1000, 5000, 5, 2.0), "screen")
+    assert counts[cheap] > 10 * counts[dear]
+
+
+def test_a_stopped_run_resumes_and_loses_nothing(tmp_path, monkeypatch, capsys):
+    run_draw, started = _schedule.run_draw, []
+
+    def interrupted(*task):
+        started.append(task)
+        if len(started) == 4:
+            raise KeyboardInterrupt
+        return run_draw(*task)
+
+    monkeypatch.setattr(_schedule, "run_draw", interrupted)
+    assert study(tmp_path / "stopped") == 130
+    assert study(tmp_path / "stopped") == 0
+    assert "Saved 1 new draws" in capsys.readouterr().out
+    assert study(tmp_path / "whole") == 0
+    assert_same_draws(tmp_path / "stopped", tmp_path / "whole")
+
+
+def test_no_draw_starts_after_the_time_limit(tmp_path, capsys):
+    assert study(tmp_path, "--minutes", "1e-12") == 0
+    assert "2 cells are still empty" in capsys.readouterr().out
+
+
+def test_dask_gives_the_same_draws(tmp_path):
+    pytest.importorskip("distributed")
+    assert study(tmp_path / "here") == study(tmp_path / "dask", "--dask", "local") == 0
+    assert_same_draws(tmp_path / "here", tmp_path / "dask")
+
+
+def test_draws_on_two_files_are_not_mixed(tmp_path, capsys):
+    def run_on(seed):
+        (folder := tmp_path / str(seed)).mkdir()
+        markers = np.random.default_rng(seed).integers(2, size=(114, 1260))
+        pd.DataFrame(markers).add_prefix("m").to_csv(folder / "yeast_genotypes.csv.gz", index=False)
+        part = ["--designs", "G", "--methods", "cv", "--draws", "1", "--data", str(folder)]
+        return study(tmp_path / "results", "--profile", "paper", *part)
+
+    assert (run_on(0), run_on(1)) == (0, 2)
+    assert "another file for design G" in capsys.readouterr().err
+
+
+def test_a_damaged_draw_is_named(tmp_path, capsys):
+    study(tmp_path, "--draws", "1")
+    path = tmp_path / FIRST.name / "000.npz"
+    path.write_bytes(path.read_bytes()[:100])
+    assert study(tmp_path) == 2
+    assert f"{path} is not a draw" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--draws", "0"], "--draws"),
+        (["--minutes", "-1"], "--minutes"),
+        (["--designs", "AZ"], "letters from ABCDEFG"),
+        (["--designs", "B"], "none of these"),
+        (["--profile", "paper"], "--designs ABCDE"),
+        (["publish"], "run the study first"),
+        (["page"], "make them with publish"),
+    ],
+)
+def test_bad_input_gets_one_line(tmp_path, capsys, arguments, message):
+    assert study(tmp_path, *arguments) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert message in line
