@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import pystabs
+from pystabs._from_r._audit import described_audit, loaded_audit
 from pystabs._from_r._wording import in_r_terms
 from pystabs._inputs.features import coded_levels
 from pystabs.control._stability_base import StabilityAnalysis
@@ -49,8 +50,18 @@ def group_stability(saved: bytes, groups: Any) -> pd.DataFrame:
     return _loaded(saved).group_stability(groups)
 
 
-def write_report(saved: bytes, path: str, command: str) -> None:
-    pystabs.report.write_report(_loaded(saved), path, command=command)
+def audit(source: Any, x: Any, y: Any, **settings: Any) -> dict[str, Any]:
+    estimator = _loaded(source) if isinstance(source, bytes) else source
+    return described_audit(pystabs.audit(estimator, x, y, progress=False, **settings))
+
+
+def apply_audit(saved: bytes, audit: str) -> dict[str, Any]:
+    return _described(loaded_audit(audit).apply(_loaded(saved)))
+
+
+def write_report(saved: bytes, path: str, command: str, audit: str | None = None) -> None:
+    result = None if audit is None else loaded_audit(audit)
+    pystabs.report.write_report(_loaded(saved), path, command=command, audit=result)
 
 
 def error_bound(**settings: Any) -> dict[str, Any]:
@@ -148,6 +159,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     operation.__name__: operation
     for operation in (
         analyse,
+        apply_audit,
+        audit,
         error_bound,
         fit_selector,
         group_stability,

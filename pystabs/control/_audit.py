@@ -1,6 +1,5 @@
 """Measuring the false positives that a method really makes on the user's own X."""
 
-import math
 import warnings
 from collections import Counter
 from copy import copy
@@ -230,7 +229,8 @@ def _counts(outcomes: list[_Outcome]) -> Counts:
 
 
 def _varied(centre: float, n_draws: int, rng: np.random.Generator) -> Floats:
-    return centre * np.exp(rng.uniform(-1, 1, n_draws) * math.log(SPREAD))
+    factors: Floats = np.power(SPREAD, rng.uniform(-1, 1, n_draws))
+    return centre * factors
 
 
 def _stand_in(X: Any, n_outputs: Any, method: methods.Method, rng: np.random.Generator) -> Floats:

@@ -43,7 +43,7 @@ def estimate(data: Dataset, units: Units, rng: np.random.Generator) -> Estimate:
     *searches, whole = every = [_Search(responses, rows) for rows in training]
 
     held_out, fitted, residuals = [1.0], [1.0], [responses]
-    while len(held_out) <= min(MOST_STEPS, np.argmin(held_out) + PATIENCE):
+    while len(held_out) <= min(MOST_STEPS, int(np.argmin(held_out)) + PATIENCE):
         scores = _scores(data, units, every)
         steps = zip(every, scores, strict=True)
         if not all(search.add_best(own, data, units, background) for search, own in steps):

@@ -43,7 +43,7 @@ def as_method(estimator: Any) -> Method:
         return StabilitySelection(estimator)
     if name_of(estimator) == STABILITY and estimator.get_params()["sample_fraction"] != 0.5:
         raise InputError("No bound holds to be audited unless sample_fraction is 0.5; set it so.")
-    return clone(estimator)  # type: ignore[no-any-return]
+    return clone(estimator)
 
 
 def target_of(method: Method, pfer: Any) -> float:

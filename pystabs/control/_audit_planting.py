@@ -1,7 +1,7 @@
 """Planting a known truth in the user's own X. Only the planted columns are ever read."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -114,7 +114,7 @@ def plant(
     responses = _like_the_real(signal + _noise(data, background, rng), data.responses, background)
 
     parts = {field.name: getattr(data, field.name) for field in fields(data) if field.init}
-    planted = PlantedDataset(**parts | {"responses": responses, "notes": []})
+    planted = replace(PlantedDataset(**parts), responses=responses, notes=[])
     vars(planted)["fingerprints"] = data.fingerprints  # They depend on X alone.
     return planted, Truth(features, _copies(data, features), units.forced)
 

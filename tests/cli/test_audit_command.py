@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 
 import pystabs
@@ -33,3 +35,16 @@ def test_mistakes(refusal):
     assert "no bound to audit" in refusal("audit diabetes.csv --response bmi --method cv")
     assert "raise --draws to 99" in refusal(f"{LINE} --pfer 0.01")
     assert "would replace" in refusal(f"{LINE} --selection diabetes.csv")
+
+
+def test_a_selection_with_no_calibrated_setting_is_marked(run, monkeypatch):
+    real = pystabs.audit
+
+    def fruitless(*data, **settings):
+        return replace(real(*data, **settings), method=None, settings={"stability": None})
+
+    monkeypatch.setattr(pystabs, "audit", fruitless)
+    status, _, err = run(f"{LINE} --save kept")
+    assert status == 0
+    assert "no calibrated setting" in err
+    assert "no calibrated setting" in str(pystabs.load("kept"))

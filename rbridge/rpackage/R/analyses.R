@@ -114,13 +114,14 @@ group_stability <- function(fit, groups = NULL) {
   call_python("group_stability", saved = fit$saved, groups = named_groups(groups, fit$features, "groups"))
 }
 
-write_report <- function(fit, path) {
+write_report <- function(fit, path, audit = NULL) {
   if (!inherits(fit, "pystabs_analysis")) refuse("fit must be the result of an error control.")
   if (!is.character(path) || length(path) != 1 || is.na(path)) refuse("path must be the name of one file.")
   # After do.call() the call holds the data themselves.
   lines <- deparse(fit$call, width.cutoff = 100, nlines = 11)
   command <- paste(c(utils::head(lines, 10), if (length(lines) > 10) "..."), collapse = "\n")
-  call_python("write_report", saved = fit$saved, path = path.expand(path), command = command)
+  if (!is.null(audit)) audit <- saved_audit(audit)
+  call_python("write_report", saved = fit$saved, path = path.expand(path), command = command, audit = audit)
   invisible(path)
 }
 

@@ -30,7 +30,7 @@ rethreshold(fit, threshold = NULL, pfer = NULL)
 
 group_stability(fit, groups = NULL)
 
-write_report(fit, path)
+write_report(fit, path, audit = NULL)
 }
 \arguments{
   \item{object, x, fit}{A result.}
@@ -42,6 +42,7 @@ write_report(fit, path)
   \item{groups}{Groups in any form that \code{\link{group_lasso}} takes; they may overlap. By
     default, those of the selector.}
   \item{path}{The HTML file to write.}
+  \item{audit}{A result of \code{\link{audit}} on the same data, to add to the page.}
   \item{...}{For \code{plot}, graphical settings. Otherwise unused.}
 }
 \details{

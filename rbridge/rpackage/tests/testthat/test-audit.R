@@ -1,0 +1,33 @@
+test_that("an audit calibrates a fit, and appears in its report", {
+  fit <- stability_selection(x, y, n_subsamples = 20, seed = 1)
+  result <- audit(fit, x, y, n_draws = 6, seed = 1)
+  expect_named(result$settings, c("stability", "screen-clean"))
+  table <- as.data.frame(result)
+  expect_equal(table$bound[table$calibrated], unname(result$settings[!is.na(result$settings)]))
+  expect_output(print(result), "stands in for the truth")
+
+  calibrated <- apply_audit(fit, result)
+  expect_equal(calibrated$threshold, rethreshold(fit, pfer = result$settings[["stability"]])$threshold)
+  expect_equal(selected(calibrated), signals)
+  expect_output(print(calibrated), "calibrated by an audit")
+  page <- tempfile(fileext = ".html")
+  write_report(calibrated, page, audit = result)
+  expect_true(any(grepl("above uses a calibrated setting", readLines(page, warn = FALSE))))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(plot(result), result)
+  expect_refusal(apply_audit(quick(x, y), result), "differs from the audited one")
+  expect_refusal(apply_audit(fit, table), "audit must be a result of audit()")
+})
+
+test_that("an audit takes a selector, a formula, and no response", {
+  alone <- audit(group_lasso(2), x, n_signals = 2, snr = 4, n_draws = 2, compare = FALSE, seed = 1)
+  expect_equal(alone$unit, "group")
+  expect_equal(alone$table$power, alone$table$true_positives / 4)
+
+  fit <- quick(trait ~ ., frame, covariates = ~smoker)
+  result <- audit(fit, trait ~ ., frame, covariates = ~smoker, n_draws = 2, compare = FALSE, seed = 1)
+  expect_output(print(result), "10 features")
+  expect_refusal(audit(fit, x), "give n_signals and snr")
+  expect_refusal(audit(fit), "pass x and y")
+})
