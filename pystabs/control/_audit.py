@@ -229,12 +229,12 @@ def _counts(outcomes: list[_Outcome]) -> Counts:
 
 
 def _varied(centre: float, n_draws: int, rng: np.random.Generator) -> Floats:
-    factors: Floats = np.power(SPREAD, rng.uniform(-1, 1, n_draws))
-    return centre * factors
+    return centre * SPREAD ** rng.uniform(-1, 1, n_draws)
 
 
 def _stand_in(X: Any, n_outputs: Any, method: methods.Method, rng: np.random.Generator) -> Floats:
     """Return a response of the right kind and shape: noise, or two classes of equal size."""
     n_outputs = 1 if n_outputs is None else count("n_outputs", n_outputs)
     noise = rng.standard_normal((as_matrix(X, "X").values.shape[0], n_outputs))
-    return 1.0 * (noise > np.median(noise)) if family_of(method.selector) == "binomial" else noise
+    is_binary = family_of(method.selector) == "binomial"
+    return (noise > np.median(noise)).astype(np.float64) if is_binary else noise
