@@ -1,6 +1,7 @@
 """One interface to every kind of design matrix: dense, integer, memory-mapped or sparse."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import sparse
 from pystabs.solvers._jit import Floats, Ints, Singles
 
 BLOCK_CELLS = 2**19  # A block of columns stays in the processor's cache while it is used.
-CACHED_CELLS = 2**25  # Up to this size the centred single-precision blocks are kept.
+CACHED_CELLS = 2**24  # Up to this size (128 MB) a matrix is also kept in the forms used here.
 SUMMED_ROWS = 1024  # Longer sums are split, so that their rounding error has a small bound.
 
 
@@ -27,6 +28,15 @@ class Design:
         self.spans = [slice(at, at + width) for at in range(0, self.n_columns, width)]
         self._means: dict[int, Floats] = {}
         self._blocks: dict[int, Singles] = {}
+        self._is_small = self.n_rows * self.n_columns <= CACHED_CELLS
+        self._table: Floats | None = None  # All columns, as rows.
+        self._uncopied: set[int] = set()
+        if not sparse.issparse(matrix) and matrix.dtype == np.float64 and matrix.T.flags.carray:
+            self._table = matrix.T
+        elif self._is_small:
+            self._table = np.empty((self.n_columns, self.n_rows))
+            self._uncopied = set(range(len(self.spans)))
+        self._unclaimed = iter(range(len(self._uncopied)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Design, (self.matrix, self.missing)  # Workers rebuild the caches.
@@ -38,21 +48,28 @@ class Design:
 
     def columns(self, which: Ints | slice) -> Floats:
         """Return these columns exactly, each as a row of a new array."""
+        if self._table is not None and not self._uncopied:
+            return np.require(self._table[which], requirements="O")
         raw = self._read(which)
-        table = np.array(raw.T, dtype=np.float64, order="C")
+        return self._transposed(raw, np.empty(raw.T.shape))
+
+    def _transposed(self, raw: Any, out: Floats) -> Floats:
+        out[...] = raw.T
         if self.missing is not None:
-            np.copyto(table, self._mean_of(raw)[:, None], where=raw.T == self.missing)
-        return table
+            np.copyto(out, self._mean_of(raw)[:, None], where=self.missing == raw.T)
+        return out
 
     def table_of(self, which: Ints) -> tuple[Floats, Ints]:
         """Return a table with these columns among its rows, and where each of them is."""
-        matrix = self.matrix
-        if not sparse.issparse(matrix) and matrix.dtype == np.float64:
-            flags = matrix.flags
-            if flags.f_contiguous and flags.writeable and flags.aligned:
-                return matrix.T, which
-        distinct, places = np.unique(which, return_inverse=True)
-        return self.columns(distinct), places
+        if self._table is None:
+            distinct, places = np.unique(which, return_inverse=True)
+            return self.columns(distinct), places
+        # Threads share the copying out, and then finish whatever another has not.
+        for at in chain(self._unclaimed, range(len(self.spans)) if self._uncopied else ()):
+            if at in self._uncopied:
+                self._transposed(self._read(self.spans[at]), self._table[self.spans[at]])
+                self._uncopied.discard(at)
+        return self._table, which
 
     def means(self) -> Floats:
         """Return the value on which `blocks` centres each column."""
@@ -78,7 +95,7 @@ class Design:
                 block = np.subtract(raw, means, out=np.empty_like(raw, np.float32))
         if self.missing is not None:
             np.copyto(block, 0, where=raw == self.missing)
-        if self.n_rows * self.n_columns <= CACHED_CELLS:
+        if self._is_small:
             self._blocks[span.start] = block
         return block
 

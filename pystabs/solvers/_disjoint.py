@@ -4,7 +4,6 @@ import numpy as np
 
 from pystabs.solvers._gaussian import solve_gaussian
 from pystabs.solvers._jit import Floats, Ints, Mask, Singles, kernel
-from pystabs.solvers._linalg import dot
 from pystabs.solvers._logistic import solve_logistic
 from pystabs.solvers._problem import Segment
 from pystabs.solvers._working_sets import WorkingSets
@@ -16,7 +15,8 @@ NEAR_TIE = 1 - 1e-7
 class DisjointPenalty:
     """The sum over units of ``weight * (l1_ratio * norm + (1 - l1_ratio) * norm**2 / 2)``."""
 
-    stride = 12
+    longest_stride = 30
+    margin = 1.02
     zero = 1e-12
 
     def __init__(self, unit_of: Ints, weights: Floats, l1_ratio: float) -> None:
@@ -26,6 +26,7 @@ class DisjointPenalty:
         self.order = np.argsort(unit_of, kind="stable")
         self.unpenalised = weights[unit_of] == 0
         self._radii = l1_ratio * weights
+        self._single_radii = self._radii.astype(np.float32)
         self._starts = np.append(0, np.cumsum(self.sizes))
 
     def least_weight(self) -> float:
@@ -34,7 +35,7 @@ class DisjointPenalty:
 
     def candidates(self, reach: Singles, member: Mask) -> Mask:
         if not self.grouped:
-            return ~((reach[:, 0] < self._radii[self.unit_of].astype(np.float32)) | member)
+            return ~((reach[:, 0] < self._single_radii) | member)
         wanted = np.zeros_like(member)
         _mark_groups(reach, self._starts, self.order, self._radii, wanted)
         return wanted & ~member
@@ -48,13 +49,22 @@ class DisjointPenalty:
         else:
             solve_gaussian(sets.arrays, segment, units, *terms)
 
-    def valid_lengths(self, sets: WorkingSets, segment: Segment, solved_widths: Ints) -> Ints:
-        arrays, lengths = sets.arrays, segment.lengths.copy()
-        units, limits = self.unit_of[arrays.ids], NEAR_TIE * self._radii
-        _cut_at_violations(
-            arrays.columns, arrays.n_rows, units, solved_widths, arrays.widths, limits,
-            segment.residuals, segment.alphas, lengths,
-        )  # fmt: skip
+    def certify(self, sets: WorkingSets, segment: Segment, suspects: Mask) -> Ints:
+        lengths = segment.lengths.copy()
+        subsets, ids = sets.in_order(suspects)
+        if not len(ids):
+            return lengths
+        units = self.unit_of[ids]
+        starts = np.flatnonzero(np.diff(units, prepend=-1) | np.diff(subsets, prepend=-1))
+        squares = np.add.reduceat(sets.gradients(subsets, ids, segment) ** 2, starts)
+        owners = subsets[starts]
+        shares = squares / (segment.alphas[owners] * self._radii[units[starts], None]) ** 2
+        unit, step = np.nonzero(shares > NEAR_TIE)
+        if len(unit):
+            np.minimum.at(lengths, owners[unit], step)
+            close = (shares.max(axis=1) > 0.9) & (lengths < segment.lengths)[owners]
+            suspects[subsets, ids] = close.repeat(np.diff(starts, append=len(ids)))
+            sets.add(suspects)
         return lengths
 
 
@@ -68,28 +78,3 @@ def _mark_groups(reach: Singles, starts: Ints, order: Ints, radii: Floats, wante
             if not total < radii[u] ** 2:
                 for k in range(starts[u], starts[u + 1]):
                     wanted[i, order[k]] = True
-
-
-@kernel
-def _cut_at_violations(
-    columns: Floats,
-    n_rows: Ints,
-    units: Ints,
-    solved_widths: Ints,
-    widths: Ints,
-    limits: Floats,
-    residuals: Floats,
-    alphas: Floats,
-    lengths: Ints,
-) -> None:
-    for i in range(len(lengths)):
-        for step in range(lengths[i]):
-            residual, total = residuals[i, step, 0], 0.0
-            for j in range(solved_widths[i], widths[i]):
-                total += (dot(columns[i, j], residual, 0, n_rows[i]) / n_rows[i]) ** 2
-                if j + 1 == widths[i] or units[i, j + 1] != units[i, j]:
-                    if total > (alphas[i, step] * limits[units[i, j]]) ** 2:
-                        lengths[i] = step
-                    total = 0.0
-            if lengths[i] == step:
-                break

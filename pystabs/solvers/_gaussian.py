@@ -16,13 +16,13 @@ from pystabs.solvers._gram import (
     subtract_fit,
 )
 from pystabs.solvers._group_lasso import group_descend
-from pystabs.solvers._jit import Floats, Ints, kernel, subroutine
+from pystabs.solvers._jit import Floats, Ints, allocating_kernel, inlined
 from pystabs.solvers._lasso import lasso_descend
 from pystabs.solvers._problem import Segment
 from pystabs.solvers._working_sets import Arrays
 
 
-@subroutine
+@inlined
 def descend(
     gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats, gradient: Floats
 ) -> int:
@@ -32,7 +32,7 @@ def descend(
     return group_descend(gram, terms, active, alpha, coefs, gradient)
 
 
-@kernel
+@allocating_kernel
 def solve_gaussian(
     sets: Arrays,
     segment: Segment,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, subroutine
+from pystabs.solvers._jit import Floats, Ints, allocating_subroutine, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows, subtract_rows
 
 ROUNDING = 1e-13  # A gradient this small, relative to its column and the response, is noise.
@@ -42,7 +42,7 @@ class Active(NamedTuple):
     scratch: Floats  # (6, width)
 
 
-@subroutine
+@allocating_subroutine
 def new_active(width: int) -> Active:
     size = np.empty(1, np.int64)
     size[0] = -1
@@ -50,7 +50,7 @@ def new_active(width: int) -> Active:
     return Active(size, columns, np.empty((width, width)), indices, np.empty((6, width)))
 
 
-@subroutine
+@allocating_subroutine
 def new_terms(
     units: Ints,
     weights: Floats,

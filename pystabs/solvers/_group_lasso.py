@@ -68,9 +68,7 @@ def _survey(
             worst_error = max(worst_error, math.sqrt(total) / tolerance)
         elif pull > radius * radius:
             excess = (math.sqrt(pull) - radius) / tolerance
-            if entering < 0 or excess > worst_excess + 1:
-                entering, worst_excess = u, excess
-            elif excess > worst_excess - 1 and terms.labels[u] < terms.labels[entering]:
+            if entering < 0 or excess > worst_excess + 1 or (excess > worst_excess - 1 and terms.labels[u] < terms.labels[entering]):
                 entering, worst_excess = u, excess
     return worst_error, entering if worst_excess > worst_error + 1 else -1
 

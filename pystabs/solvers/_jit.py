@@ -26,17 +26,35 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile a function that Python calls, and cache it on disk."""
+def kernel(function: _Function, counts_references: bool = False) -> _Function:
+    """Compile a function that Python calls, and cache it on disk.
+
+    It may not allocate: counting references to arrays would cost more than small problems do.
+    """
+    options = _OPTIONS | {"_nrt": counts_references}
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the package nor the user's cache folder is writable.
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, numba.njit(**options)(function))
 
 
-def subroutine(function: _Function) -> _Function:
+def subroutine(function: _Function, counts_references: bool = False) -> _Function:
     """Compile a function that only kernels call. It is cached as part of them."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = _OPTIONS | {"_nrt": counts_references, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """Copy a function into its callers. Each level of calls has the compiler optimise all below."""
+    return cast(_Function, numba.njit(inline="always")(function))
+
+
+def allocating_kernel(function: _Function) -> _Function:
+    return kernel(function, counts_references=True)
+
+
+def allocating_subroutine(function: _Function) -> _Function:
+    return subroutine(function, counts_references=True)
 
 
 @subroutine

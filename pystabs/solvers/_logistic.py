@@ -11,7 +11,7 @@ import numpy as np
 
 from pystabs.solvers._gaussian import descend
 from pystabs.solvers._gram import Gram, duality_gap, new_active, new_terms, subtract_fit
-from pystabs.solvers._jit import Floats, Ints, kernel, subroutine
+from pystabs.solvers._jit import Floats, Ints, allocating_kernel, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._problem import Segment
 from pystabs.solvers._working_sets import Arrays
@@ -22,7 +22,7 @@ SAFE_DRIFT = 0.6
 LEAST_WEIGHT = 1e-10
 
 
-@kernel
+@allocating_kernel
 def solve_logistic(
     sets: Arrays,
     segment: Segment,

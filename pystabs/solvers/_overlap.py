@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, span, subroutine
+from pystabs.solvers._jit import Floats, Ints, allocating_subroutine, span, subroutine
 
 
 class Groups(NamedTuple):
@@ -29,20 +29,20 @@ class Curvature(NamedTuple):
     scratch: Floats
 
 
-@subroutine
+@allocating_subroutine
 def restrict(groups: Groups, position: Ints) -> Groups:
-    """Renumber the members by their position, dropping those at -1 and groups left empty."""
+    """Renumber the members by their position, dropping those below 0 and groups left empty."""
     starts, members, radii = groups
     n_kept = 0
     for k in range(len(members)):
-        n_kept += position[members[k]] >= 0
+        n_kept += position[np.uint64(members[k])] >= 0
     new_starts, new_members = np.empty(n_kept + 1, np.int64), np.empty(n_kept, np.int64)
     new_radii = np.empty(n_kept)
     n_groups = count = new_starts[0] = 0
     for g in range(len(radii)):
         for k in span(starts[g], starts[g + 1]):
-            if position[members[k]] >= 0:
-                new_members[count] = position[members[k]]
+            if position[np.uint64(members[k])] >= 0:
+                new_members[count] = position[np.uint64(members[k])]
                 count += 1
         if count > new_starts[n_groups]:
             new_radii[n_groups] = radii[g]
@@ -51,7 +51,7 @@ def restrict(groups: Groups, position: Ints) -> Groups:
     return Groups(new_starts[: n_groups + 1], new_members, new_radii[:n_groups])
 
 
-@subroutine
+@allocating_subroutine
 def factorise_curvature(inverse_diagonal: Floats, bent: Groups, capacity: int) -> Curvature:
     """Factorise ``I - V' D^-1 V`` column by column, with room for at least `capacity` entries."""
     starts, members, vectors = bent

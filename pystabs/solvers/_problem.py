@@ -25,9 +25,9 @@ class Segment(NamedTuple):
 class Penalty(Protocol):
     """The part of a solver that depends on the penalty."""
 
-    stride: int  # How many penalties to solve between two checks of all columns.
+    longest_stride: int  # The most penalties to solve between two checks of all columns.
+    margin: float  # How much sooner than expected a column joins a working set.
     zero: float  # A term of the fit with at most this share of the response's spread is zero.
-    order: Ints  # The columns, unit by unit.
     unpenalised: Mask
     unit_of: Ints  # Columns with one label are selected together.
 
@@ -43,8 +43,8 @@ class Penalty(Protocol):
     def solve(self, sets: "WorkingSets", segment: Segment) -> None:
         """Fill in the segment."""
 
-    def valid_lengths(self, sets: "WorkingSets", segment: Segment, solved_widths: Ints) -> Ints:
-        """Return how many steps stay optimal now that the working sets have grown."""
+    def certify(self, sets: "WorkingSets", segment: Segment, suspects: Mask) -> Ints:
+        """Return how many steps are optimal, adding the suspects that later ones need."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import expit
 
-from pystabs.solvers._jit import Floats, Mask, kernel
+from pystabs.solvers._jit import Floats, Mask, allocating_kernel
 from pystabs.solvers._linalg import append_column, delete_column, solve
 
 # On standardised columns this ridge is negligible, except that among the fits of a support with
@@ -12,7 +12,7 @@ from pystabs.solvers._linalg import append_column, delete_column, solve
 TIE_BREAK = 1e-10
 
 
-@kernel
+@allocating_kernel
 def least_squares_path(gram: Floats, targets: Floats, supports: Mask) -> Floats:
     """Return the fit on each support in turn, updating one Cholesky factor as they change."""
     n_steps, width = supports.shape

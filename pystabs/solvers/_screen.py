@@ -98,17 +98,17 @@ class Screen:
         _decompose(residuals, alphas, lengths, n_rows, self._directions, self._errors, mixes)
         return self._evaluate(mixes, lengths)
 
-    def forecast(self, alphas: Floats, wanted: Mask) -> Singles:
+    def forecast(self, alphas: Floats, wanted: Mask, margin: float) -> Singles:
         """Return a guess at ``|gradient| / alpha`` at these penalties, by extrapolation."""
         everyone = np.arange(len(alphas))
         new, old = (self._latest, everyone), (1 - self._latest, everyone)
         with np.errstate(all="ignore"):
             lead = (self._alphas[new] - alphas) / (self._alphas[old] - self._alphas[new])
-        lead = np.where(np.isfinite(lead), lead, 0).clip(-1, 2)
+        lead = np.where(np.isfinite(lead), lead, 0).clip(-1, 4)
         mixes = np.zeros((len(alphas), 1, self._sizes.shape[2], 4))
         mixes[everyone, 0, :, new[0]] = self._sizes[new] * ((1 + lead) / alphas)[:, None]
         mixes[everyone, 0, :, old[0]] = self._sizes[old] * (-lead / alphas)[:, None]
-        return self._evaluate(mixes, wanted.astype(np.int64))
+        return self._evaluate(margin * mixes, wanted.astype(np.int64))
 
     def _evaluate(self, mixes: Floats, lengths: Ints) -> Singles:
         reach = self._reach

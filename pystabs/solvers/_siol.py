@@ -5,7 +5,16 @@ import math
 import numpy as np
 
 from pystabs.solvers._gram import Gram, mean_square
-from pystabs.solvers._jit import Floats, Ints, Mask, Singles, kernel, span, subroutine
+from pystabs.solvers._jit import (
+    Floats,
+    Ints,
+    Mask,
+    Singles,
+    allocating_kernel,
+    allocating_subroutine,
+    span,
+    subroutine,
+)
 from pystabs.solvers._linalg import subtract_rows
 from pystabs.solvers._overlap import Groups, restrict
 from pystabs.solvers._problem import Segment
@@ -13,6 +22,7 @@ from pystabs.solvers._siol_newton import Point, Rounded, beyond, newton_descend
 from pystabs.solvers._working_sets import Arrays, WorkingSets
 
 SCREENING_SWEEPS = 4
+HELD = -2
 SOFT = 1e-8  # Where norms are rounded off, relative to a coefficient that explains everything.
 
 
@@ -22,7 +32,8 @@ class OverlappingPenalty:
     Element ``output * n_columns + column`` stands for one coefficient.
     """
 
-    stride = 6
+    longest_stride = 12
+    margin = 1.06
     zero = 1e-6  # Coefficients can fade along a chain of groups without ever reaching zero.
 
     def __init__(
@@ -52,7 +63,7 @@ class OverlappingPenalty:
         shares = np.repeat(self.groups.radii / np.sqrt(sizes), sizes)
         self.capacities = l1_weight + np.bincount(self.groups.members, shares, elements.size)
         self.unpenalised = (self.capacities == 0).reshape(shape).any(axis=0)
-        self.unit_of = self.order = np.arange(shape[1])
+        self.unit_of = np.arange(shape[1])
 
     def least_weight(self) -> float:
         return float(self.capacities[self.capacities > 0].min(initial=np.inf))
@@ -71,30 +82,31 @@ class OverlappingPenalty:
                 model.precision, model.max_iter,
             )  # fmt: skip
 
-    def valid_lengths(self, sets: WorkingSets, segment: Segment, solved_widths: Ints) -> Ints:
-        return np.where(sets.arrays.widths > solved_widths, 0, segment.lengths)
+    def certify(self, sets: WorkingSets, segment: Segment, suspects: Mask) -> Ints:
+        sets.add(suspects)
+        return np.where(suspects.any(axis=1), 0, segment.lengths)
 
 
-@kernel
+@allocating_kernel
 def _hold_unabsorbed(reach: Singles, groups: Groups, l1_weight: float, held: Mask) -> None:
     """Grow `held` until the groups that lie wholly outside it absorb every other gradient."""
     n_outputs, n_columns = reach.shape
     usable: Floats = np.empty(len(groups.radii))
     position, excess = np.empty(reach.size, np.int64), np.empty(reach.size)
     while True:
-        for g in range(len(usable)):
-            usable[g] = groups.radii[g]
-            for k in span(groups.starts[g], groups.starts[g + 1]):
-                if held[groups.members[k] % n_columns]:
-                    usable[g] = 0.0
         count = 0
         for output in range(n_outputs):
             for column in range(n_columns):
-                position[output * n_columns + column] = -1
+                position[output * n_columns + column] = HELD if held[column] else -1
                 if not (held[column] or reach[output, column] <= l1_weight):
                     position[output * n_columns + column] = count
                     excess[count] = reach[output, column] - l1_weight
                     count += 1
+        for g in range(len(usable)):
+            usable[g] = groups.radii[g]
+            for k in span(groups.starts[g], groups.starts[g + 1]):
+                if position[np.uint64(groups.members[k])] == HELD:
+                    usable[g] = 0.0
         _absorb(restrict(Groups(groups.starts, groups.members, usable), position), excess)
         grown = False
         for element in range(reach.size):
@@ -104,7 +116,7 @@ def _hold_unabsorbed(reach: Singles, groups: Groups, l1_weight: float, held: Mas
             return
 
 
-@subroutine
+@allocating_subroutine
 def _absorb(groups: Groups, rest: Floats) -> None:
     """Let each group in turn take as much of the rest as its radius allows."""
     starts, members, radii = groups
@@ -113,15 +125,15 @@ def _absorb(groups: Groups, rest: Floats) -> None:
         for g in range(len(radii)):
             total = 0.0
             for k in span(starts[g], starts[g + 1]):
-                total += (rest[members[k]] + taken[k]) ** 2
+                total += (rest[np.uint64(members[k])] + taken[k]) ** 2
             share = 1.0 if total <= radii[g] ** 2 else radii[g] / math.sqrt(total)
             for k in span(starts[g], starts[g + 1]):
-                offered = rest[members[k]] + taken[k]
+                offered = rest[np.uint64(members[k])] + taken[k]
                 taken[k] = share * offered
-                rest[members[k]] = offered * (1 - share)
+                rest[np.uint64(members[k])] = offered * (1 - share)
 
 
-@kernel
+@allocating_kernel
 def _solve_subset(
     sets: Arrays,
     segment: Segment,

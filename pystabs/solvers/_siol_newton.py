@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs.solvers._gram import Gram, follow_move, gram_row
-from pystabs.solvers._jit import Floats, Ints, Mask, span, subroutine
+from pystabs.solvers._jit import Floats, Ints, Mask, allocating_subroutine, span, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._overlap import Curvature, Groups, factorise_curvature, solve_curvature
 
@@ -56,7 +56,7 @@ def beyond(value: float, soft: float) -> float:
     return value - min(max(value, -soft), soft)
 
 
-@subroutine
+@allocating_subroutine
 def newton_descend(
     problem: Rounded, point: Point, alpha: float, tolerance: float, max_iter: int
 ) -> int:
@@ -96,7 +96,7 @@ def newton_descend(
     return max_iter
 
 
-@subroutine
+@allocating_subroutine
 def _evaluate(problem: Rounded, point: Point, alpha: float) -> float:
     """Fill in the gradient, norms and errors, and return the largest error."""
     width, soft, (starts, members, radii) = problem.gram.width, problem.soft, problem.groups
@@ -258,7 +258,7 @@ def _conjugate_gradients(
             return
 
 
-@subroutine
+@allocating_subroutine
 def _gather_blocks(gram: Gram, held: Mask) -> Blocks:
     width = gram.width
     ends, elements = np.empty(len(held) // width + 1, np.int64), np.empty(len(held), np.int64)

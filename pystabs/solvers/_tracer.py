@@ -4,12 +4,15 @@ from bisect import bisect_left
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, Mask, kernel
+from pystabs.solvers._jit import Floats, Ints, Mask, allocating_kernel
 from pystabs.solvers._problem import Model, Segment, Solutions
 from pystabs.solvers._screen import Screen
 from pystabs.solvers._working_sets import Arrays, WorkingSets
 
-FORECAST_MARGIN = 1.08  # A column joins a working set a little before it is expected to enter.
+FIRST_STRIDE = 12
+LEAST_STRIDE = 3
+NEW_COLUMNS = 30  # How many columns a segment should add, before allowing for the design's size.
+MOST_NEW_COLUMNS = 200
 
 
 class Tracer:
@@ -48,45 +51,81 @@ class Tracer:
         if model.binomial:
             residuals = residuals - 1 / (1 + np.exp(-sets.predictor[:, None]))
         self._screen.refer_to(np.arange(len(rows)), residuals, np.full(len(rows), np.nan))
-        exact = self._screen.unscreened | self._penalty.unpenalised
-        if exact.any():
+        self._stride = FIRST_STRIDE
+        self._exact = self._screen.unscreened | self._penalty.unpenalised  # Always worked on.
+        if self._exact.any():
             units = self._penalty.unit_of
-            sets.add(np.array([np.isin(units, units[columns]) for columns in exact]))
-        elif not (model.binomial and len(model.covariates)):
+            self._exact = np.array([np.isin(units, units[columns]) for columns in self._exact])
+            sets.add(self._exact)
+        self._held = self._exact.copy()
+        if not self._penalty.unpenalised.any() and not (model.binomial and len(model.covariates)):
             self._skip_empty_models(residuals)
 
     def _skip_empty_models(self, residuals: Floats) -> None:
-        alphas, ones = self._alphas, np.ones_like(self.depths)
+        alphas, ones, arrays = self._alphas, np.ones_like(self.depths), self._sets.arrays
         reach = self._screen.bound(residuals[:, None], alphas[0] * ones[:, None], ones)
-        largest, nobody = reach.max(axis=0, keepdims=True), self._sets.member[:1]
+        for i in np.flatnonzero(arrays.widths):
+            ids, columns = arrays.ids[i, : arrays.widths[i]], arrays.columns[i, : arrays.widths[i]]
+            reach[i][:, ids] = (
+                1.001 * np.abs(residuals[i] @ columns.T) / arrays.n_rows[i] / alphas[0]
+            )
+        largest = reach.max(axis=0, keepdims=True)
+        nobody = np.zeros_like(self._exact[:1])
 
         def may_select(alpha: float) -> bool:
-            return self._penalty.candidates(largest * np.float32(alphas[0] / alpha), nobody).any()
+            return bool(
+                self._penalty.candidates(largest * np.float32(alphas[0] / alpha), nobody).any()
+            )
 
-        self.depths[:] = bisect_left(alphas, True, key=may_select)  # type: ignore[call-overload]
+        self.depths[:] = bisect_left(alphas, True, key=may_select)
         self._screen.date(alphas[max(self.depths[0] - 1, 0)])
 
     def advance(self, goals: Ints) -> Solutions:
         """Go some way towards these depths, and return the solutions that were certified."""
         sets, screen, penalty = self._sets, self._screen, self._penalty
-        lengths = (goals - self.depths).clip(0, penalty.stride)
+        n_moving = max(np.count_nonzero(goals > self.depths), 1)
+        budget = min(NEW_COLUMNS + sets.member.shape[1] / 100, MOST_NEW_COLUMNS) * n_moving
+        budget += np.count_nonzero(self._held) / 2 * n_moving / len(goals)
+        lengths, n_new = self._prepare(goals - self.depths, budget)
         steps = self.depths[:, None] + np.arange(max(lengths.max(), 1))
-        alphas = self._alphas[steps.clip(max=len(self._alphas) - 1)]
-        moving, last = np.flatnonzero(lengths), np.maximum(lengths - 1, 0)
-        last_alphas = alphas[np.arange(len(alphas)), last]
-
-        reach = screen.forecast(last_alphas, lengths > 0)
-        reach *= np.float32(FORECAST_MARGIN)
-        sets.add(penalty.candidates(reach, sets.member))
-        segment = self._new_segment(alphas, lengths)
+        segment = self._new_segment(self._alphas[steps.clip(max=len(self._alphas) - 1)], lengths)
         penalty.solve(sets, segment)
 
-        screen.refer_to(moving, segment.residuals[moving, last[moving]], last_alphas[moving])
-        reach = screen.bound(segment.residuals, alphas, lengths)
+        moving = np.flatnonzero(lengths)
+        ends = (moving, lengths[moving] - 1)
+        screen.refer_to(moving, segment.residuals[ends], segment.alphas[ends])
+        reach = screen.bound(segment.residuals, segment.alphas, lengths)
         solved_widths = sets.arrays.widths.copy()
-        sets.add(penalty.candidates(reach, sets.member))
-        lengths = penalty.valid_lengths(sets, segment, solved_widths)
-        return self._accept(segment, lengths, solved_widths)
+        suspects = penalty.candidates(reach, sets.member)
+        n_new += np.count_nonzero(suspects) // 2  # Checking one costs about half of holding it.
+        valid = penalty.certify(sets, segment, suspects)
+        found = self._accept(segment, valid, solved_widths)
+
+        # A subset that was cut short keeps every column, so that it cannot fail the same way twice.
+        self._held = np.where((valid < np.maximum(lengths, 1))[:, None], sets.member, self._exact)
+        latest = found.step == self.depths[found.subset] - 1
+        self._held[found.subset[latest], found.column[latest]] = True
+        growth = 0.6 if 4 * valid.sum() < 3 * lengths.sum() else min(budget / (n_new + 1), 4) ** 0.5
+        self._stride = min(max(round(self._stride * growth), LEAST_STRIDE), penalty.longest_stride)
+        return found
+
+    def _prepare(self, remaining: Ints, budget: float) -> tuple[Ints, int]:
+        """Choose how many steps each subset takes next, and gather the columns it should need.
+
+        A longer segment saves products with the whole design, but needs more columns in hand.
+        """
+        sets, penalty = self._sets, self._penalty
+        while True:
+            lengths = remaining.clip(0, self._stride)
+            ends = self._alphas[(self.depths + lengths - 1).clip(0)]
+            reach = self._screen.forecast(ends, lengths > 0, penalty.margin)
+            wanted = penalty.candidates(reach, self._held) | self._held
+            n_new = np.count_nonzero(wanted & ~sets.member)
+            if n_new < 2 * budget or lengths.max() <= LEAST_STRIDE:
+                break
+            self._stride = max(lengths.max() // 2, LEAST_STRIDE)
+        sets.become(wanted)
+        return lengths, n_new
 
     def _new_segment(self, alphas: Floats, lengths: Ints) -> Segment:
         arrays = self._sets.arrays
@@ -132,7 +171,7 @@ class Tracer:
         return Solutions(entries[0], entries[1], entries[2], entries[3], coefs)
 
 
-@kernel
+@allocating_kernel
 def _list_entries(
     sets: Arrays,
     coefs: Floats,
