@@ -1,0 +1,136 @@
+"""Optimality on every column, for every subset and penalty, on data made to be awkward."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from pystabs import SIOL, Lasso, StabilitySelection, simulate
+from pystabs.solvers import _design
+from pystabs.solvers._design import Design
+from pystabs.solvers._disjoint import DisjointPenalty
+from pystabs.solvers._problem import Model
+from pystabs.solvers._refit import least_squares_path
+from pystabs.solvers._tracer import Tracer
+
+
+def awkward_matrix(rng, n_rows, n_columns):
+    kind = rng.choice(["A", "C", "E", "genotypes"])
+    if kind == "genotypes":  # Neighbours differ in few rows, so copies and dependencies abound.
+        X = np.cumsum(rng.random((n_rows, n_columns)) < 0.04, axis=1) % 2 * 1.0
+    else:
+        X = simulate.design(kind, n_rows, n_columns, random_state=rng)
+    X[:, 3] = 7.0
+    X[:, 5] = np.arange(n_rows) == 2
+    X[0, 8] = 1e7  # Single precision sees nothing else in this column.
+    X[:, 9] += 1e6
+    return X
+
+
+def traced(model, rows, y, alphas):
+    tracer = Tracer(model, rows, y[None, None], alphas)
+    coefs = np.zeros((len(rows), len(alphas), model.design.n_columns))
+    while (tracer.depths < len(alphas)).any():
+        found = tracer.advance(np.full(len(rows), len(alphas)))
+        coefs[found.subset, found.step, found.column] = found.coef
+    return coefs, tracer.gaps
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_optimality_conditions_hold_everywhere(seed):
+    rng = np.random.default_rng(seed)
+    n_rows, n_columns, size = rng.integers(20, 90), 12 * rng.integers(2, 30), [1, 1, 3][seed % 3]
+    X = awkward_matrix(rng, n_rows, n_columns)
+    y = X[:, 10] - X[:, -1] + (X[:, 8] > 0) + rng.normal(size=n_rows)
+    rows = rng.random((5, n_rows)) < 0.6
+    weights = size**0.5 * rng.uniform(0.5, 2, n_columns // size) ** (seed % 2)
+    model = Model(
+        Design(X),
+        np.empty((0, n_rows)),
+        DisjointPenalty(np.arange(n_columns) // size, weights, 1.0),
+    )
+    alphas = 2 * y.std() * 0.98 ** np.arange(250)
+    coefs, gaps = traced(model, rows, y, alphas)
+
+    assert gaps.max() < 1e-7
+    for mask, path in zip(rows, coefs, strict=True):
+        centred = X[mask] - X[mask].mean(axis=0)
+        spreads = centred.std(axis=0)
+        assert not path[:, spreads == 0].any()
+        residuals = y[mask] - y[mask].mean() - path @ centred.T
+        gradients = residuals @ centred / np.where(spreads > 0, spreads, 1) / mask.sum()
+        pulls = gradients.reshape(len(alphas), -1, size) / (alphas[:, None] * weights)[..., None]
+        blocks = (path * spreads).reshape(pulls.shape)
+        norms = np.linalg.norm(blocks, axis=2)
+        assert np.linalg.norm(pulls, axis=2).max() < 1 + 1e-6
+        np.testing.assert_allclose(
+            pulls[norms > 0], blocks[norms > 0] / norms[norms > 0, None], atol=1e-6
+        )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_siol_screening_changes_no_solution(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    X = awkward_matrix(rng, 50, 90)
+    Y = X[:, 20:26] @ rng.random((6, 3)) + rng.normal(size=(50, 3))
+    groups = (
+        simulate.paper_groups("siol", 90) if seed % 2 else rng.integers(90, size=(25, 6)).tolist()
+    )
+    selector = SIOL(
+        groups, ["all", None, [[0, 1], [1, 2]]][seed % 3], l1_weight=rng.choice([0.5, 2])
+    )
+    alphas = selector.path(X, Y).alphas[:110]
+    screened = selector.path(X, Y, alphas)
+    monkeypatch.setattr(
+        "pystabs.solvers._siol.OverlappingPenalty.candidates", lambda _, reach, member: ~member
+    )
+    whole = selector.path(X, Y, alphas)
+    assert max(screened.dual_gaps.max(), whole.dual_gaps.max()) < 1e-6
+    centred = X - X.mean(axis=0)
+    np.testing.assert_allclose(screened.coefs @ centred.T, whole.coefs @ centred.T, atol=5e-5)
+
+
+def test_every_kind_of_matrix_gives_the_same_result(tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    X = rng.binomial(2, 0.1, (70, 150)).astype(np.float64)
+    y = X[:, 4] - X[:, 100] + rng.normal(size=70) / 2
+    expected = StabilitySelection(n_subsamples=30, random_state=0).fit(X, y).stability_path_
+    np.save(tmp_path / "X.npy", X.astype(np.int8))
+    monkeypatch.setattr(_design, "BLOCK_CELLS", 70 * 40)
+    monkeypatch.setattr(_design, "CACHED_CELLS", 0)
+    monkeypatch.setattr(_design, "SUMMED_ROWS", 32)
+    for form in (
+        np.asfortranarray(X),
+        X.astype(np.float32),
+        np.load(tmp_path / "X.npy", "r"),
+        sparse.csr_array(X),
+    ):
+        found = StabilitySelection(n_subsamples=30, random_state=0).fit(form, y).stability_path_
+        np.testing.assert_array_equal(found, expected)
+
+
+def test_missing_calls_act_as_the_mean():
+    rng = np.random.default_rng(0)
+    calls = rng.binomial(2, 0.3, (60, 40)).astype(np.int8)
+    y = calls[:, 4] + rng.normal(size=60)
+    absent = rng.random(calls.shape) < 0.1
+    filled = np.where(absent, np.ma.array(calls, mask=absent).mean(axis=0).data, calls)
+    design = Design(np.where(absent, -127, calls).astype(np.int8), missing=-127)
+    model = Model(design, np.empty((0, 60)), DisjointPenalty(np.arange(40), np.ones(40), 1.0))
+    expected = Lasso().path(filled, y, 0.98 ** np.arange(150))
+    assert design.count_missing() == absent.sum()
+    np.testing.assert_allclose(
+        traced(model, np.ones((1, 60), bool), y, expected.alphas)[0][0], expected.coefs, atol=1e-9
+    )
+
+
+def test_updated_refits_match_fresh_ones():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(40, 15)), rng.normal(size=40)
+    X[:, 7] = X[:, 2] + X[:, 3]
+    supports = rng.random((30, 15)) < 0.6
+    found = least_squares_path(X.T @ X / 40, X.T @ y / 40, supports)
+    for coefs, support in zip(found, supports, strict=True):
+        np.testing.assert_allclose(
+            coefs[support], np.linalg.pinv(X[:, support], 1e-10) @ y, atol=1e-4
+        )
+        assert not coefs[~support].any()
