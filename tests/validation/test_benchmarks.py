@@ -1,0 +1,20 @@
+from validation.benchmarks import comparison, main
+from validation.benchmarks.workloads import Workloads
+
+
+class FixedPeers:
+    def seconds(self, peer, work, fitted, repeats):
+        return None if peer == "adelie" else {"B": 8.0, "C": 2.0}.get(work.name, 1.0)
+
+
+def test_ratios_are_the_peers_seconds_over_ours(monkeypatch):
+    monkeypatch.setattr(comparison, "warm_median", lambda work, repeats: 0.5)
+    rows = list(comparison.against_peers(Workloads(None, tiny=True), FixedPeers(), 1))
+    assert rows[2] == ["", "stabs with glmnet", "", "8, 2", "16, 4", "8"]
+    assert rows[3][3] == "not installed"
+
+
+def test_the_command_prints_a_row_for_every_job(capsys):
+    assert main(["dense", "--tiny", "--repeats", "1"]) == 0
+    rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "clean" in line]
+    assert [row[1] for row in rows] == ["B, C", "A, C, E"]

@@ -1,0 +1,119 @@
+"""The largest jobs, each in a process of its own so that its memory can be told."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+import numpy as np
+
+from pystabs import SIOL, CrossValidation, GroupLasso, Lasso, StabilitySelection, simulate
+from pystabs.io import read_plink
+from validation.benchmarks.comparison import Table
+from validation.benchmarks.measuring import in_new_process, seconds
+from validation.benchmarks.workloads import Workloads
+
+
+def at_scale(workloads: Workloads) -> Table:
+    yield ["Job", "Seconds", "Peak memory, MB"]
+    n_rows, n_snps, q = (100, 2000, 10) if workloads.tiny else (2000, 500_000, 100)
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "genome.bed"
+        for width in (n_snps // 10, n_snps):
+            in_new_process(_write_genome, path, n_rows, width)
+            taken, peak = in_new_process(_select_in_genome, path, q)
+            yield [
+                f"Lasso stability, {n_rows:,} x {width:,} from PLINK, q = {q}",
+                f"{taken:.3g}",
+                f"{peak:.0f}",
+            ]
+        taken, _ = in_new_process(_interrupt, path, q)
+        yield ["The same on two threads: from Ctrl-C until both have stopped", f"{taken:.2g}", ""]
+        n_traits = 20 if workloads.tiny else 300
+        X = workloads.matrix("yeast" if workloads.folder else "C", 1260)[:114]
+        taken, peak = in_new_process(_select_for_many_traits, X, n_traits)
+        yield [
+            f"SIOL stability, {X.shape[1]} markers, {n_traits} traits in groups of 10",
+            f"{taken:.3g}",
+            f"{peak:.0f}",
+        ]
+        if not workloads.tiny:
+            with patch.dict(os.environ, NUMBA_CACHE_DIR=folder):
+                (first, rest), _ = in_new_process(_compile)
+            yield [
+                "Compiling for a first lasso run; for everything",
+                f"{first:.3g}; {first + rest:.3g}",
+                "",
+            ]
+
+
+def _write_genome(path: Path, n_rows: int, n_snps: int) -> None:
+    """Write independent SNPs, with one call in a hundred missing."""
+    from bed_reader import to_bed
+
+    rng = np.random.default_rng(0)
+    calls = np.empty((n_snps, n_rows), np.int8)
+    for block in np.array_split(calls, max(n_snps // 1000, 1)):
+        share = rng.uniform(0.05, 0.5, (len(block), 1))
+        draws = rng.random(block.shape, np.float32)
+        block[...] = (draws < share**2) * 1 + (draws < share * (2 - share))
+        block[rng.random(block.shape, np.float32) < 0.01] = -127
+    to_bed(path, calls.T)
+
+
+def _genome_job(path: Path, q: int, n_jobs: int) -> Callable[[], object]:
+    genotypes = read_plink(path)
+    causal = genotypes.calls[:, :: genotypes.shape[1] // 20].clip(0).astype(np.float64)
+    y = simulate.plant(causal, 20, snr=2, random_state=0).y
+    estimator = StabilitySelection(q=q, random_state=0, n_jobs=n_jobs, progress=False)
+    StabilitySelection().fit(causal, y)  # Loads the kernels.
+    return partial(estimator.fit, genotypes, y)
+
+
+def _select_in_genome(path: Path, q: int) -> float:
+    return seconds(_genome_job(path, q, n_jobs=1))
+
+
+def _interrupt(path: Path, q: int) -> float:
+    job, sent = _genome_job(path, q, n_jobs=2), []
+
+    def press() -> None:
+        sent.append(time.perf_counter())
+        os.kill(os.getpid(), signal.SIGINT)
+
+    timer = threading.Timer(8, press)
+    timer.start()
+    try:
+        job()
+    except KeyboardInterrupt:
+        while True:  # Until the process uses no more processor time.
+            before = time.process_time()
+            time.sleep(0.05)
+            if time.process_time() - before < 0.01:
+                return time.perf_counter() - sent[0]
+    timer.cancel()
+    return float("nan")  # It finished first.
+
+
+def _select_for_many_traits(X: np.ndarray, n_traits: int) -> float:
+    groups = simulate.paper_groups("siol", X.shape[1])
+    modules = [
+        simulate.plant(X, 2, snr=2, groups=groups, n_outputs=10, random_state=seed).y
+        for seed in range(n_traits // 10)
+    ]
+    estimator = StabilitySelection(SIOL(groups, 10), random_state=0, progress=False)
+    estimator.fit(X, modules[0])
+    return seconds(lambda: estimator.fit(X, np.hstack(modules)))
+
+
+def _compile() -> tuple[float, float]:
+    X = np.random.default_rng(0).normal(size=(40, 12))
+    y = X[:, 0] + X[:, 1]
+    first = seconds(lambda: StabilitySelection().fit(X, y))
+    others = (CrossValidation(GroupLasso(3)), Lasso(family="binomial"), SIOL(3))
+    return first, seconds(lambda: [each.fit(X, y > 0) for each in others])
