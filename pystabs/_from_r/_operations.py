@@ -11,6 +11,7 @@ import pandas as pd
 
 import pystabs
 from pystabs._from_r._audit import described_audit, loaded_audit
+from pystabs._from_r._plink import plink_layout, snp_windows
 from pystabs._from_r._wording import in_r_terms
 from pystabs._inputs.features import coded_levels
 from pystabs.control._stability_base import StabilityAnalysis
@@ -34,24 +35,37 @@ _FIELDS = {
 }
 
 
-def analyse(estimator: Any, x: Any, y: Any, **study: Any) -> dict[str, Any]:
+def analyse(estimator: Any, x: Any, y: Any, objective: Any = None, **study: Any) -> dict[str, Any]:
+    if objective is not None:
+        estimator.set_params(objective=objective)
     return _described(estimator.set_params(progress=False).fit(x, y, **study))
 
 
-def rethreshold(saved: bytes, assumption: str | None = None, **limit: Any) -> dict[str, Any]:
-    analysis = _loaded(saved)
+def rethreshold(
+    saved: bytes, assumption: str | None = None, objective: Any = None, **limit: Any
+) -> dict[str, Any]:
+    analysis = _loaded(saved).set_params(objective=objective)
     if assumption is not None:  # stabsel() may change it, and checks that there are pairs.
         analysis.assumption = assumption
         analysis._calibration = replace(analysis._calibration, assumption=assumption)
     return _described(analysis.rethreshold(**limit))
 
 
+def bound_curve(saved: bytes) -> dict[str, Any]:
+    from pystabs.report._curves import selections_by_bound  # matplotlib is slow to load.
+
+    bounds, counts, used = selections_by_bound(_loaded(saved))
+    return {"bounds": bounds, "counts": counts, "used": float(used)}
+
+
 def group_stability(saved: bytes, groups: Any) -> pd.DataFrame:
     return _loaded(saved).group_stability(groups)
 
 
-def audit(source: Any, x: Any, y: Any, **settings: Any) -> dict[str, Any]:
+def audit(source: Any, x: Any, y: Any, objective: Any = None, **settings: Any) -> dict[str, Any]:
     estimator = _loaded(source) if isinstance(source, bytes) else source
+    if objective is not None:
+        estimator.set_params(objective=objective)
     return described_audit(pystabs.audit(estimator, x, y, progress=False, **settings))
 
 
@@ -161,11 +175,14 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
         analyse,
         apply_audit,
         audit,
+        bound_curve,
         error_bound,
         fit_selector,
         group_stability,
+        plink_layout,
         rethreshold,
         selector_path,
+        snp_windows,
         write_report,
     )
 }

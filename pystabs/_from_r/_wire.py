@@ -1,9 +1,11 @@
 """Values as they cross between R and Python; the other side is the R package's wire.R.
 
-Only lists, tags and raw bytes cross. reticulate's own conversions differ between its versions,
+Data cross as lists, tags and raw bytes. reticulate's own conversions differ between its versions,
 lose missing values, and in old versions fail for any array under NumPy 2.
 """
 
+import threading
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 import pystabs
-from pystabs._inputs.limits import check_size, require_memory
+from pystabs._from_r._plink import genotypes
+from pystabs._inputs.arrays import as_array
+from pystabs._inputs.features import Features
+from pystabs._inputs.matrix import Matrix
+from pystabs.errors import InputError
 
 
 def decode(node: Any) -> Any:
@@ -22,12 +28,17 @@ def decode(node: Any) -> Any:
             return None
         case "double" | "integer":
             dtype = "<f8" if node["kind"] == "double" else "<i4"
-            return np.frombuffer(bytearray().join(node["chunks"]), dtype)
+            values = np.frombuffer(bytearray().join(node["chunks"]), dtype)
+            if node["kind"] == "double":  # NA is a signalling NaN, at which NumPy would warn.
+                values[np.isnan(values)] = np.nan
+            return values
         case "character":
             texts = node["bytes"].decode(errors="replace").split("\0")[:-1]
             return np.array(texts, dtype=object)
         case "raw":
             return bytes(node["bytes"])
+        case "function":
+            return _on_this_thread(node["call"])
         case "list":
             return [decode(item) for item in node["items"]]
         case "mapping":
@@ -46,15 +57,25 @@ def _labels(codes: NDArray[np.int32], levels: NDArray[Any], is_factor: bool) -> 
     return labels if is_factor else np.asarray(labels, dtype=object)
 
 
-def _expanded(values: Any, rows: Any, starts: Any, shape: Any) -> NDArray[np.float64]:
-    """Return a sparse matrix as a dense one, since only a data frame can carry its names."""
-    n_rows, n_columns = shape.tolist()
-    check_size(n_rows, n_columns)
-    require_memory(8 * n_rows * n_columns, "Expanding the sparse matrix")
-    return sparse.csc_array((values, rows, starts), shape=(n_rows, n_columns)).toarray(order="F")
+def _sparse(values: Any, rows: Any, starts: Any, shape: Any) -> Any:
+    return as_array(sparse.csc_array((values, rows, starts), shape=tuple(shape.tolist())), "x")
 
 
-def _table(numbers: Any, labels: list[Any], order: Any, names: Any, rows: Any) -> pd.DataFrame:
+def _on_this_thread(function: Callable[..., float]) -> Callable[..., float]:
+    """Wrap an R function, which would crash R if another thread called it."""
+    thread = threading.get_ident()
+
+    def r_function(*numbers: float) -> float:
+        if threading.get_ident() != thread:
+            raise InputError("An R function cannot run on several threads; set n_jobs = 1.")
+        return function(*map(float, numbers))
+
+    return r_function
+
+
+def _table(numbers: Any, labels: list[Any], order: Any, names: Any, rows: Any) -> Any:
+    if sparse.issparse(numbers):
+        return Matrix(numbers, Features(len(names), pd.Index(names)), pd.Index(rows))
     table = pd.DataFrame(numbers, copy=False)
     if labels:
         table = pd.concat([table, pd.DataFrame(dict(enumerate(labels)))], axis=1).iloc[:, order]
@@ -66,7 +87,8 @@ _BUILDERS: dict[str, Any] = {
     "scalar": _scalar,
     "flag": lambda values: bool(values[0]),
     "matrix": lambda values, shape: values.reshape(shape, order="F"),
-    "sparse": _expanded,
+    "sparse": _sparse,
+    "plink": genotypes,
     "labels": _labels,
     "table": _table,
     "estimator": lambda name, settings: getattr(pystabs, name)(**settings),

@@ -46,6 +46,8 @@ def is_default(labels: pd.Index) -> bool:
 
 def as_matrix(data: Any, role: str, like: Features | None = None) -> Matrix:
     """Convert a table. With `like`, factors get the levels that they had when it was made."""
+    if isinstance(data, Matrix):  # How R's sparse matrices keep their names.
+        return data
     if isinstance(data, Genotypes):
         return _from_genotypes(data, role)
     if not isinstance(data, pd.DataFrame) and hasattr(data, "to_pandas"):

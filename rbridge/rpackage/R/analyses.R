@@ -5,14 +5,14 @@ stability_selection <- function(x, y = NULL, selector = lasso(), data = NULL, q 
                                 sample_fraction = 0.5, sampling = "independent",
                                 assumption = "none", q_rule = "average", subsamples = NULL,
                                 lambdas = NULL, covariates = NULL, strata = NULL, clusters = NULL,
-                                missing = "error", seed = NULL, n_jobs = 1) {
+                                missing = "error", seed = NULL, n_jobs = 1, objective = NULL) {
   analyse("StabilitySelection", "pystabs_stability", arguments(), match.call())
 }
 
 screen_and_clean <- function(x, y = NULL, selector = lasso(), data = NULL, pfer = 0.05,
                              n_splits = 10, cv = 10, aggregate = "bh", lambdas = NULL,
                              covariates = NULL, strata = NULL, clusters = NULL, missing = "error",
-                             seed = NULL, n_jobs = 1) {
+                             seed = NULL, n_jobs = 1, objective = NULL) {
   analyse("ScreenAndClean", "pystabs_screen_and_clean", arguments(), match.call())
 }
 
@@ -26,7 +26,7 @@ graph_selection <- function(x, data = NULL, rule = "or", q = NULL, threshold = N
                             n_subsamples = 100, sample_fraction = 0.5, sampling = "independent",
                             assumption = "none", q_rule = "average", subsamples = NULL,
                             lambdas = NULL, covariates = NULL, strata = NULL, clusters = NULL,
-                            missing = "error", seed = NULL, n_jobs = 1) {
+                            missing = "error", seed = NULL, n_jobs = 1, objective = NULL) {
   analyse("GraphSelection", c("pystabs_graph", "pystabs_stability"), arguments(), match.call())
 }
 
@@ -42,13 +42,13 @@ analyse <- function(name, class, given, call) {
   family <- if (has_selector) checked_selector(given$selector)$settings$family
   extras <- c("covariates", "strata", "clusters")
   study <- study_tables(given$x, given[["y"]], given$data, given[extras], family, has_selector)
-  settings <- given[setdiff(names(given), c("x", "y", "data", "lambdas", "seed", extras))]
+  settings <- given[setdiff(names(given), c("x", "y", "data", "lambdas", "seed", "objective", extras))]
   settings[c("alphas", "random_state")] <- list(given$lambdas, seed_or_draw(given$seed))
   if (has_selector) settings$selector <- selector_node(given$selector, study)
   if (!is.null(given$subsamples)) settings$subsamples <- t(checked_masks(given$subsamples, study$n_rows, "subsamples"))
   if (length(given$cv) > 1) settings$cv <- as.integer(factor(given$cv))
   nodes <- study$nodes
-  fields <- call_python("analyse",
+  fields <- call_with_objective("analyse", given$objective,
     estimator = estimator(name, settings), x = nodes$x, y = nodes$y,
     covariates = nodes$covariates, strata = nodes$strata, clusters = nodes$clusters
   )
@@ -95,13 +95,13 @@ element_names <- function(table, fit) {
 rethreshold <- function(fit, threshold = NULL, pfer = NULL) {
   if (inherits(fit, "pystabs_stabsel")) return(restated(fit, threshold, pfer, fit$assumption))
   if (inherits(fit, "pystabs_stability")) {
-    fields <- call_python("rethreshold", saved = fit$saved, threshold = threshold, pfer = pfer)
+    fields <- call_with_objective("rethreshold", fit$objective, saved = fit$saved, threshold = threshold, pfer = pfer)
   } else if (!inherits(fit, "pystabs_screen_and_clean")) {
     refuse("Only a result of stability selection or of screen and clean has a threshold to change.")
   } else if (!is.null(threshold) || is.null(pfer)) {
     refuse("Screen and clean selects by p-value; give pfer alone.")
   } else {
-    fields <- call_python("rethreshold", saved = fit$saved, pfer = pfer)
+    fields <- call_with_objective("rethreshold", fit$objective, saved = fit$saved, pfer = pfer)
   }
   call <- as.call(c(quote(rethreshold), fit$call, threshold = threshold, pfer = pfer))
   new_analysis(fields, class(fit), call)

@@ -12,12 +12,13 @@ audit <- function(fit, x, y = NULL, data = NULL, pfer = NULL, n_draws = 40, n_si
   extras <- list(covariates = covariates, strata = strata, clusters = clusters)
   study <- study_tables(x, y, data, extras, if (is_selector && has_y) fit$settings$family, has_y)
   nodes <- study$nodes
-  fields <- call_python("audit",
+  fields <- call_with_objective("audit", fit$objective,
     source = if (is_selector) selector_node(fit, study) else fit$saved, x = nodes$x, y = nodes$y,
     covariates = nodes$covariates, strata = nodes$strata, clusters = nodes$clusters, pfer = pfer,
     n_draws = n_draws, n_signals = n_signals, snr = snr, n_outputs = n_outputs, compare = compare,
     random_state = seed_or_draw(seed), n_jobs = n_jobs
   )
+  fields$objective <- NULL
   fields$settings <- vapply(fields$settings, function(bound) if (is.null(bound)) NA_real_ else bound, 0)
   fields$notes <- as.character(fields$notes)
   structure(fields, class = "pystabs_audit")
@@ -26,6 +27,7 @@ audit <- function(fit, x, y = NULL, data = NULL, pfer = NULL, n_draws = 40, n_si
 apply_audit <- function(fit, audit) {
   if (!inherits(fit, "pystabs_analysis")) refuse("fit must be the result of an error control.")
   fields <- call_python("apply_audit", saved = fit$saved, audit = saved_audit(audit))
+  fields$objective <- fit$objective
   call <- as.call(list(quote(apply_audit), fit$call, substitute(audit)))
   # The fields of a result of stabsel() would describe the old setting.
   new_analysis(fields, setdiff(class(fit), c("pystabs_stabsel", "stabsel")), call)

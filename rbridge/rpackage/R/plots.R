@@ -1,16 +1,21 @@
-# Plots in base graphics, drawn from a result's own fields with no call to Python.
+# Plots in base graphics. All but the one of the bound are drawn with no call to Python.
 
 CHOSEN <- "#D55E00"
 OTHER <- "grey55"
 
 plot.pystabs_analysis <- function(x, type = NULL, n = 25, ...) {
+  is_graph <- inherits(x, "pystabs_graph")
   types <- c(
-    if (!is.null(x$cv_error)) "curve", "ranking", if (!is.null(x[["path"]])) "paths",
-    if (is.matrix(x$support)) "map"
+    if (is_graph) "graph", if (!is.null(x$cv_error)) "curve", if (!is.null(x$pvalues)) "pvalues",
+    "ranking", if (!is.null(x[["path"]])) "paths", if (is.null(x$cv_error)) "bound",
+    if (is.matrix(x$support)) "map", if (!is_graph) "genome"
   )
   if (is.null(type)) type <- types[1]
   if (!isTRUE(type %in% types)) refuse("For this result, type must be one of ", toString(quoted(types)), ".")
-  draw <- switch(type, curve = plot_curve, ranking = plot_ranking, paths = plot_paths, map = plot_map)
+  draw <- switch(type,
+    curve = plot_curve, pvalues = , ranking = plot_ranking, paths = plot_paths, map = plot_map,
+    bound = plot_bound, genome = plot_genome, graph = plot_graph
+  )
   draw(x, n, ...)
   invisible(x)
 }
@@ -18,6 +23,9 @@ plot.pystabs_analysis <- function(x, type = NULL, n = 25, ...) {
 plot.pystabs_stabsel <- function(x, main = NULL, type = c("maxsel", "paths"), xlab = NULL,
                                  ylab = NULL, col = NULL, ymargin = NULL,
                                  np = min(sum(x$max > 0), 25), labels = NULL, ...) {
+  if (isTRUE(type %in% c("ranking", "bound", "genome"))) {
+    return(plot.pystabs_analysis(x, type, max(np, 1), main = main, xlab = xlab, ylab = ylab, col = col, ...))
+  }
   shown <- x
   if (!is.null(labels)) {
     if (length(labels) != x$p) refuse("labels needs one label for each of the ", x$p, " variables.")
@@ -73,17 +81,19 @@ dots <- function(values, names, defaults, ..., limit = NULL, margin = NULL) {
 plot_ranking <- function(fit, n, ...) {
   table <- utils::head(fit$table, n)
   if (!nrow(table)) refuse("No subsample picked anything, so there is nothing to plot.")
+  scale <- evidence_scale(table, fit)
+  axis <- list(xlab = scale$label, xlim = scale$range, col = ifelse(table$selected, CHOSEN, OTHER))
+  dots(scale$values, element_names(table, fit), axis, ..., limit = scale$limit)
+}
+
+# Return the evidence for each row on a scale where more is stronger, and the limit on that scale.
+evidence_scale <- function(table, fit) {
   if (is.null(table$pvalue)) {
-    values <- table$stability
-    limit <- fit$threshold
-    axis <- list(xlab = "Stability", xlim = c(0, 1))
-  } else {
-    values <- -log10(pmax(table$pvalue, .Machine$double.xmin))
-    limit <- -log10(fit$pfer)
-    axis <- list(xlab = "-log10(adjusted p-value)", xlim = range(0, values, limit, finite = TRUE))
+    return(list(values = table$stability, limit = fit$threshold, label = "Stability", range = c(0, 1)))
   }
-  axis$col <- ifelse(table$selected, CHOSEN, OTHER)
-  dots(values, element_names(table, fit), axis, ..., limit = limit)
+  values <- -log10(pmax(table$pvalue, .Machine$double.xmin))
+  limit <- -log10(fit$pfer)
+  list(values = values, limit = limit, label = "-log10(adjusted p-value)", range = range(0, values, limit, finite = TRUE))
 }
 
 plot_paths <- function(fit, n, ...) {

@@ -1,7 +1,7 @@
 # Reaching Python. Every request goes through call_python(), and names one of the operations in
 # pystabs/_from_r/_operations.py.
 
-PROTOCOL <- 1L
+PROTOCOL <- 2L
 ENVIRONMENT <- "r-pystabs"
 session <- new.env(parent = emptyenv())
 
@@ -101,7 +101,18 @@ pip_requirement <- function(source) {
 }
 
 run_python <- function(python, arguments, complaint) {
-  if (!nzchar(python) || suppressWarnings(system2(python, shQuote(arguments))) != 0) {
+  if (!nzchar(python) || suppressWarnings(system2(python, shQuote(arguments), env = own_libraries(python))) != 0) {
     fail("pystabs_setup_error", complaint)
   }
+}
+
+# R puts the system's libraries first in LD_LIBRARY_PATH. A Python from pyenv, say, would then run
+# on the system's libpython, fail to import ssl, and leave pip unable to download.
+own_libraries <- function(python) {
+  inherited <- Sys.getenv("LD_LIBRARY_PATH")
+  if (.Platform$OS.type != "unix" || !nzchar(inherited)) return(character())
+  asking <- c("-c", shQuote("import sys; print(sys.base_prefix)"))
+  prefix <- tryCatch(system2(python, asking, stdout = TRUE), error = function(error) NULL)
+  if (length(prefix) != 1) return(character())
+  paste0("LD_LIBRARY_PATH=", shQuote(paste0(prefix, "/lib:", inherited)))
 }

@@ -27,8 +27,14 @@ study_tables <- function(x, y, data, extras, family = "gaussian", needs_y = TRUE
   }
   if (needs_y && is.null(y)) refuse("The response is missing; pass y, or a formula as x.")
 
-  x <- as_table(x, "x", "V")
   parts <- Filter(Negate(is.null), c(list(y = y), extras))
+  if (inherits(x, "pystabs_plink")) {
+    shared <- shared_samples(x, parts)
+    x <- shared$x
+    parts <- shared$parts
+  } else {
+    x <- as_table(x, "x", "V")
+  }
   parts <- Map(function(part, role) aligned(part, role, x), parts, names(parts))
   classes <- NULL
   if (identical(family, "binomial") && ncol(parts$y) == 1) {
@@ -129,6 +135,7 @@ aligned <- function(values, role, x) {
 }
 
 table_node <- function(table, rows) {
+  if (inherits(table, "pystabs_plink")) return(plink_node(table))
   labels <- list()
   is_label <- logical(ncol(table))
   if (is.data.frame(table)) {

@@ -12,8 +12,8 @@
 \title{Results of the error controls}
 \description{
 Read, plot, re-threshold and report a result. It is a plain list, so it survives \code{saveRDS}.
-None of these functions refits; \code{rethreshold}, \code{group_stability} and
-\code{write_report} need Python, and the rest do not.
+None of these functions refits; \code{rethreshold}, \code{group_stability},
+\code{write_report} and the plot of the bound need Python, and the rest do not.
 }
 \usage{
 selected(object, ...)
@@ -35,15 +35,21 @@ write_report(fit, path, audit = NULL)
 \arguments{
   \item{object, x, fit}{A result.}
   \item{runners_up}{How many rows to show after the selected ones.}
-  \item{type}{\code{"ranking"}; \code{"paths"} for stability selection; \code{"curve"} for
-    cross-validation; or \code{"map"} for several responses or a graph.}
+  \item{type}{The picture; by default the first of these that applies. \code{"graph"}: the
+    selected edges. \code{"curve"}: the error of cross-validation. \code{"pvalues"}: those of
+    screen and clean. \code{"ranking"}: the best candidates. \code{"paths"}: stabilities as the
+    penalty falls. \code{"bound"}: the number selected at each bound on false positives.
+    \code{"map"}: features by responses, or by features for a graph. \code{"genome"}: each
+    feature's best evidence at its position.}
   \item{n}{The most candidates to name.}
   \item{threshold, pfer}{The new limit; give one. Screen and clean takes \code{pfer} only.}
   \item{groups}{Groups in any form that \code{\link{group_lasso}} takes; they may overlap. By
     default, those of the selector.}
   \item{path}{The HTML file to write.}
   \item{audit}{A result of \code{\link{audit}} on the same data, to add to the page.}
-  \item{...}{For \code{plot}, graphical settings. Otherwise unused.}
+  \item{...}{For \code{plot}, graphical settings. Unless \code{x} came from \code{\link{plink}}
+    files, \code{"genome"} needs \code{positions}: a data frame with the columns \code{chromosome}
+    and \code{position}, and the features as row names. Otherwise unused.}
 }
 \details{
 Every result has \code{selected}, the features selected for any response; \code{support}, a

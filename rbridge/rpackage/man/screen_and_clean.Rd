@@ -10,10 +10,12 @@ average.
 \usage{
 screen_and_clean(x, y = NULL, selector = lasso(), data = NULL, pfer = 0.05,
   n_splits = 10, cv = 10, aggregate = "bh", lambdas = NULL, covariates = NULL,
-  strata = NULL, clusters = NULL, missing = "error", seed = NULL, n_jobs = 1)
+  strata = NULL, clusters = NULL, missing = "error", seed = NULL, n_jobs = 1,
+  objective = NULL)
 }
 \arguments{
-  \item{x, y, selector, data, lambdas, covariates, strata, clusters, missing, seed, n_jobs}{As
+  \item{x, y, selector, data, lambdas, covariates, strata, clusters, missing, seed, n_jobs,
+    objective}{As
     in \code{\link{stability_selection}}.}
   \item{pfer}{The largest p-value selected, or \code{"auto"}.}
   \item{n_splits}{The number of splits.}

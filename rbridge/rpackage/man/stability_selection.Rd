@@ -15,18 +15,20 @@ stability_selection(x, y = NULL, selector = lasso(), data = NULL, q = NULL,
   threshold = NULL, pfer = NULL, n_subsamples = 100, sample_fraction = 0.5,
   sampling = "independent", assumption = "none", q_rule = "average",
   subsamples = NULL, lambdas = NULL, covariates = NULL, strata = NULL,
-  clusters = NULL, missing = "error", seed = NULL, n_jobs = 1)
+  clusters = NULL, missing = "error", seed = NULL, n_jobs = 1,
+  objective = NULL)
 
 graph_selection(x, data = NULL, rule = "or", q = NULL, threshold = NULL,
   pfer = NULL, n_subsamples = 100, sample_fraction = 0.5,
   sampling = "independent", assumption = "none", q_rule = "average",
   subsamples = NULL, lambdas = NULL, covariates = NULL, strata = NULL,
-  clusters = NULL, missing = "error", seed = NULL, n_jobs = 1)
+  clusters = NULL, missing = "error", seed = NULL, n_jobs = 1,
+  objective = NULL)
 }
 \arguments{
   \item{x}{The features: a numeric, logical or sparse matrix; a data frame, in which a factor or
-    text column is one feature; or a formula such as \code{y ~ . - id}. Unnamed columns are
-    called V1, V2 and so on.}
+    text column is one feature; a formula such as \code{y ~ . - id}; or \code{\link{plink}} files.
+    A sparse matrix stays sparse. Unnamed columns are called V1, V2 and so on.}
   \item{y}{The response: a vector, or a matrix or data frame of several. If its rows and those
     of \code{x} both have names, they are paired by name. After a formula, the data may stand
     here.}
@@ -59,11 +61,16 @@ graph_selection(x, data = NULL, rule = "or", q = NULL, threshold = NULL,
     formula.}
   \item{clusters}{Labels, such as families, whose rows stay together; a vector or a formula.}
   \item{n_jobs}{The number of threads, or -1 for all cores. It does not change the result.}
+  \item{objective}{What \code{"auto"} maximises: a function of the estimated true positives (the
+    number selected less the bound) and the false ones (the bound) that returns one number. By
+    default, their difference. Nothing is selected unless some setting scores above 0. The result
+    keeps the function for \code{\link{rethreshold}}, and for \code{\link{audit}}, which then needs
+    \code{n_jobs = 1}.}
 }
 \details{
 Any two of \code{q}, \code{threshold} and \code{pfer} fix the third. Missing ones default to
 \code{pfer = 1}, then to \code{q = sqrt(0.8 * K)}, held to what the rows can reach.
-\code{"auto"} maximises the number selected less twice the bound.
+By default, \code{"auto"} maximises the number selected less twice the bound.
 }
 \value{
 A list with the fields and methods of \code{\link{pystabs_analysis}}, and: \code{stability};

@@ -78,7 +78,8 @@ lars.lasso(x, y, q, ...)
   \item{weights}{1 for each row that may be drawn, and 0 for the others.}
   \item{strata}{Labels; half of each is drawn, rounded down.}
   \item{main, xlab, ylab, col}{Graphical settings.}
-  \item{type}{The ranked stabilities, or their paths.}
+  \item{type}{The ranked stabilities, or their paths; also \code{"bound"} and \code{"genome"}, as
+    in \code{\link{pystabs_analysis}}.}
   \item{ymargin}{The margin for names, in lines; by default, what they need.}
   \item{np}{How many variables to name.}
   \item{labels}{A name for each variable.}

@@ -21,3 +21,16 @@ oracle <- function(package, name) {
   skip_if_not_installed(package)
   getExportedValue(package, name)
 }
+
+calls <- matrix(rbinom(80 * 20, 2, 0.4), 80, dimnames = list(paste0("s", 1:80), paste0("rs", 1:20)))
+height <- 2 * calls[, 3] - 2 * calls[, 15] + rnorm(80)
+
+# Write PLINK files, with 12 SNPs on chromosome 2 and the rest on X. The rows must be a multiple of 4.
+write_plink <- function(calls, stem = tempfile()) {
+  codes <- replace(c(3, 2, 0)[calls + 1], is.na(calls), 1)
+  writeBin(as.raw(c(0x6c, 0x1b, 1, colSums(matrix(codes, 4) * 4^(0:3)))), paste0(stem, ".bed"))
+  at <- seq_len(ncol(calls))
+  writeLines(paste(ifelse(at <= 12, "2", "X"), colnames(calls), 0, 100 * at, "A", "G"), paste0(stem, ".bim"))
+  writeLines(paste("f", rownames(calls), 0, 0, 0, -9), paste0(stem, ".fam"))
+  stem
+}

@@ -127,3 +127,8 @@ test_that("the set-up helper takes a path or a URL, and never a bare name", {
   expect_refusal(install_pystabs(), "source must be")
   expect_error(install_pystabs(tempdir(), tempfile(), python = ""), "3.11", class = "pystabs_setup_error")
 })
+
+test_that("the set-up helper runs Python on its own libraries, as pip's downloads need", {
+  expect_null(run_python(reticulate::py_config()$python, c("-c", "import ssl"), "No ssl."))
+  expect_error(run_python(tempfile(), "-V", "Absent."), "Absent.", class = "pystabs_setup_error")
+})

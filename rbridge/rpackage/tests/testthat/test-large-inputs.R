@@ -1,0 +1,51 @@
+test_that("a sparse matrix reaches Python sparse, with its names", {
+  skip_if_not_installed("Matrix")
+  sparse <- Matrix::Matrix(calls, sparse = TRUE)
+  wire <- reticulate::import("pystabs._from_r._wire", convert = FALSE)
+  sent <- wire$decode(encode(study_tables(sparse, height, NULL, list())$nodes$x))
+  expect_identical(reticulate::py_to_r(sent$values$nnz), sum(calls != 0))
+  expect_identical(quick(sparse, height)$stability, quick(calls, height)$stability)
+  expect_equal(coef(fit_selector(sparse, height)), coef(fit_selector(calls, height)), tolerance = 1e-6)
+  expect_identical(graph_selection(sparse, q = 5, n_subsamples = 4)$features, colnames(calls))
+  measure <- function(x) audit(quick(x, height), x, height, n_draws = 2, compare = FALSE, seed = 1)$table
+  expect_equal(measure(sparse), measure(calls))
+  sparse[5, 2] <- NA
+  expect_refusal(quick(sparse, height), "column 'rs2', row 's5'")
+})
+
+test_that("PLINK files give the result of their calls, with positions", {
+  cohort <- plink(write_plink(calls))
+  expect_identical(dimnames(cohort), dimnames(calls))
+  fit <- quick(cohort, unname(height))
+  expect_identical(fit$stability, quick(calls, height)$stability)
+  expect_identical(fit$table$chromosome[match(c("rs3", "rs15"), fit$table$feature)], c("2", "X"))
+  expect_equal(fit$table$position, 100 * match(fit$table$feature, colnames(calls)))
+  expect_equal(coef(fit_selector(cohort, height)), coef(fit_selector(calls, height)), tolerance = 1e-6)
+  expect_equal(quick(plink(write_plink(replace(calls, 1:3, NA))), height)$n_filled, 3)
+})
+
+test_that("samples are matched by name, and never by guess", {
+  stem <- write_plink(calls)
+  cohort <- plink(stem)
+  expect_identical(quick(cohort, rev(height))$stability, quick(calls, height)$stability)
+  age <- data.frame(age = x[, 1], row.names = rownames(calls))
+  expect_warning(fit <- quick(cohort, c(height[70:1], other = 1), covariates = age), "Left out 11")
+  expect_identical(fit$stability, quick(calls[1:70, ], height[1:70], covariates = x[1:70, 1])$stability)
+  expect_refusal(quick(cohort, rev(height), covariates = x[, 1]), "covariates has no names")
+  expect_refusal(quick(cohort, unname(height)[-1]), "y has 79 rows and x has 80")
+  expect_refusal(quick(cohort, height[c(1, 1:79)]), "'s1' twice")
+  expect_refusal(quick(cohort, stats::setNames(height, 1:80)), "spell them alike")
+  expect_refusal(plink(tempfile()), ".fam")
+  write_plink(calls[80:1, ], stem)
+  expect_refusal(quick(cohort, height), "call it again")
+})
+
+test_that("windows stay within a chromosome", {
+  cohort <- plink(write_plink(calls))
+  windows <- snp_windows(cohort, 5)
+  expect_identical(unname(windows), list(1:5, 6:10, 11:12, 13:17, 18:20))
+  expect_identical(names(windows)[4], "chrX:1300-1700")
+  expect_identical(unname(snp_windows(cohort, 8, 4)), list(1:8, 5:12, 13:20))
+  expect_identical(unname(quick(cohort, height, group_lasso(windows), q = 9)$selected), c(1:5, 13:17))
+  expect_refusal(snp_windows(cohort, 2, 3), "step must be at most")
+})

@@ -1,0 +1,26 @@
+test_that("the bound, the genome and the graph are drawn", {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  cohort <- plink(write_plink(calls))
+  fit <- quick(cohort, height)
+  clean <- screen_and_clean(cohort, height, n_splits = 2, cv = 3)
+  graph <- graph_selection(cbind(x, y), q = 5, n_subsamples = 20)
+  for (each in list(fit, clean, graph, stabsel(x, y, q = 4, cutoff = 0.9, B = 10))) expect_silent(plot(each, type = "bound"))
+  for (each in list(fit, clean, cross_validation(cohort, height, cv = 3))) expect_silent(plot(each, "genome"))
+  expect_silent(plot(clean, "pvalues"))
+  expect_silent(plot(graph, "graph"))
+
+  plain <- quick(x, y)
+  positions <- data.frame(chromosome = rep(2:1, each = 10), position = 1:20, row.names = colnames(x))
+  expect_silent(plot(plain, "genome", positions = positions))
+  places <- genome_places(plain$table, plain$features, positions)
+  expect_identical(places$position, match(plain$table$feature, colnames(x)))
+  expect_identical(levels(places$chromosome), c("2", "1"))
+  expect_refusal(plot(plain, "genome"), "Give positions")
+  expect_refusal(plot(plain, "genome", positions = positions[-2, ]), "no place for 'g2'")
+})
+
+test_that("connected features lie together", {
+  edges <- data.frame(feature = c("a", "c", "b"), neighbour = c("b", "d", "e"), selected = TRUE)
+  expect_identical(connected_order(edges), c("a", "b", "e", "c", "d"))
+})
