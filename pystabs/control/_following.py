@@ -50,16 +50,15 @@ class ToDepth(Plan):
 class UntilMeanPasses(Plan):
     """Stops a little past q, so that the mean over all batches has almost surely passed it too."""
 
-    def __init__(self, q: float, union: bool) -> None:
-        self._q, self._union = q, union
+    def __init__(self, q: float, union: bool, n_subsamples: int) -> None:
+        self._q, self._union, self._n_subsamples = q, union, n_subsamples
 
     def goals(self, sizes: Floats, depths: Ints) -> int:
         known = sizes[:, : depths.min()]
-        if len(known) < 4:
-            return _expected_end(known.mean(axis=0) / 1.25, self._q)
-        return _expected_end(
-            known.mean(axis=0) - 3 * known.std(axis=0) / len(known) ** 0.5, self._q
-        )
+        means = known.mean(axis=0)
+        spreads = known.std(axis=0) if len(known) > 3 else means / 8
+        errors = spreads * (1 / len(known) - 1 / self._n_subsamples) ** 0.5
+        return _expected_end(means - 2.5 * errors, self._q)
 
     def add_sizes(self, sizes: Floats, new: Supports, so_far: list[Supports]) -> None:
         if self._union:

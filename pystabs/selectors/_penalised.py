@@ -13,7 +13,9 @@ from pystabs.solvers._jit import Floats, Ints, Mask
 from pystabs.solvers._problem import Model, Solutions
 from pystabs.solvers._tracer import Tracer
 
-BATCH_SIZE = 25  # Fixed, so that results cannot depend on the number of workers.
+# Batches depend on the data alone, so that results cannot depend on the number of workers.
+BATCH_SIZE = 25
+SMALL_CELLS = 2**18  # Up to here the interpreter is the cost, and batches are twice as large.
 BATCH_CELLS = 2**24  # The most gradients that a batch holds.
 WARM_START_RATIO = 0.93  # Gaps in a user's grid are bridged in steps of this size.
 
@@ -38,7 +40,9 @@ class PenalisedProblem:
         self.n_elements = n_outputs * self.data.features.count
         n_tasks = n_outputs if self.separately else 1
         n_gradients = n_outputs * design.n_columns
-        self.batch_size = max(min(BATCH_SIZE // n_tasks, BATCH_CELLS // n_gradients), 1)
+        is_small = self.separately and design.n_rows * design.n_columns <= SMALL_CELLS
+        size = BATCH_SIZE * (2 if is_small else 1)
+        self.batch_size = max(min(size // n_tasks, BATCH_CELLS // n_gradients), 1)
         working_sets = 8 * n_tasks * min(design.n_columns, 128) * design.n_rows
         require_memory(self.batch_size * (32 * n_gradients + working_sets), "Fitting this model")
         self._weight = self.model.penalty.least_weight()

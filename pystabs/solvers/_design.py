@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from pystabs.solvers._arrays import Spare
 from pystabs.solvers._jit import Floats, Ints, Singles
 
 BLOCK_CELLS = 2**19  # A block of columns stays in the processor's cache while it is used.
@@ -28,6 +29,7 @@ class Design:
         self.spans = [slice(at, at + width) for at in range(0, self.n_columns, width)]
         self._means: dict[int, Floats] = {}
         self._blocks: dict[int, Singles] = {}
+        self.spare: Spare = {}
         self._is_small = self.n_rows * self.n_columns <= CACHED_CELLS
         self._table: Floats | None = None  # All columns, as rows.
         self._uncopied: set[int] = set()

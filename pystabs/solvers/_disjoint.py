@@ -15,8 +15,8 @@ NEAR_TIE = 1 - 1e-7
 class DisjointPenalty:
     """The sum over units of ``weight * (l1_ratio * norm + (1 - l1_ratio) * norm**2 / 2)``."""
 
-    longest_stride = 30
-    margin = 1.02
+    longest_stride = 20
+    margin = 1.01
     zero = 1e-12
 
     def __init__(self, unit_of: Ints, weights: Floats, l1_ratio: float) -> None:

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from pystabs.solvers._arrays import Arrays
 from pystabs.solvers._gram import (
     Active,
     Gram,
     Terms,
+    complete_active,
     duality_gap,
     follow_move,
     mean_square,
@@ -19,7 +21,6 @@ from pystabs.solvers._group_lasso import group_descend
 from pystabs.solvers._jit import Floats, Ints, allocating_kernel, inlined
 from pystabs.solvers._lasso import lasso_descend
 from pystabs.solvers._problem import Segment
-from pystabs.solvers._working_sets import Arrays
 
 
 @inlined
@@ -61,8 +62,10 @@ def solve_gaussian(
         active = new_active(width)
         coefs, gradient, move = np.empty(width), np.empty(width), active.scratch[4]
         for j in range(width):
-            coefs[j] = move[j] = sets.coefs[i, 0, j]
-            gradient[j] = sets.targets[i, 0, j]
+            coefs[j], gradient[j] = sets.coefs[i, 0, j], sets.targets[i, 0, j]
+        complete_active(gram, terms, active, coefs)
+        for j in range(width):
+            move[j] = coefs[j]
         follow_move(gram, move, gradient, active.indices)
 
         for step in range(segment.lengths[i]):

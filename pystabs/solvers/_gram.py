@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, allocating_subroutine, subroutine
-from pystabs.solvers._linalg import dot, multiply_rows, subtract_rows
+from pystabs.solvers._jit import Floats, Ints, allocating_subroutine, span, subroutine
+from pystabs.solvers._linalg import dot, subtract_rows
 
 ROUNDING = 1e-13  # A gradient this small, relative to its column and the response, is noise.
 
@@ -78,32 +78,70 @@ def new_terms(
 
 
 @subroutine
-def gram_row(gram: Gram, column: int) -> int:
-    """Return the row of ``gram.products`` that belongs to the column, completing it first."""
-    known = gram.filled[column]
-    if known == 0:
-        gram.slot[column] = gram.slot[-1]
-        gram.slot[-1] += 1
-    row = gram.slot[column]
-    if known < gram.width:
-        vector, out = gram.columns[column, : gram.n_rows], gram.products[row]
-        multiply_rows(gram.columns, known, gram.width, vector, 1 / gram.n_rows, out)
-        gram.filled[column] = gram.width
-    return row
+def complete_rows(gram: Gram, a: int, b: int, c: int, d: int) -> None:
+    """Compute the missing products of four columns, which may repeat.
+
+    Reading the working set is what takes the time, so four cost little more than one.
+    """
+    columns, products, slot, filled = gram.columns, gram.products, gram.slot, gram.filled
+    start, scale = gram.width, 1 / gram.n_rows
+    for column in (a, b, c, d):
+        if filled[column] == 0:
+            slot[column] = slot[-1]
+            slot[-1] += 1
+        start, filled[column] = min(start, filled[column]), gram.width
+    for i in range(start, gram.width, 2):
+        j = min(i + 1, gram.width - 1)
+        ai = bi = ci = di = aj = bj = cj = dj = 0.0
+        for row in span(0, gram.n_rows):
+            x, y = columns[i, row], columns[j, row]
+            p, q, r, s = columns[a, row], columns[b, row], columns[c, row], columns[d, row]
+            ai, bi, ci, di = ai + p * x, bi + q * x, ci + r * x, di + s * x
+            aj, bj, cj, dj = aj + p * y, bj + q * y, cj + r * y, dj + s * y
+        products[slot[a], i], products[slot[a], j] = scale * ai, scale * aj
+        products[slot[b], i], products[slot[b], j] = scale * bi, scale * bj
+        products[slot[c], i], products[slot[c], j] = scale * ci, scale * cj
+        products[slot[d], i], products[slot[d], j] = scale * di, scale * dj
+
+
+@subroutine
+def complete_all(gram: Gram, wanted: Floats, queue: Ints) -> None:
+    """Complete the row of every column where `wanted` is not zero."""
+    for fresh in (False, True):  # Rows that are nearly complete go together.
+        count = 0
+        for j in range(gram.width):
+            if wanted[j] != 0 and gram.filled[j] < gram.width and (fresh or gram.filled[j] > 0):
+                queue[count] = j
+                count += 1
+        for k in range(0, count, 4):
+            b, c, d = min(k + 1, count - 1), min(k + 2, count - 1), min(k + 3, count - 1)
+            complete_rows(gram, queue[k], queue[b], queue[c], queue[d])
+
+
+@subroutine
+def complete_active(gram: Gram, terms: Terms, active: Active, coefs: Floats) -> None:
+    """Complete the rows of the units in the model. The solvers then keep them complete."""
+    starts, norms = terms.starts, active.scratch[0]
+    for u in range(len(terms.labels)):
+        norm = 0.0
+        for j in range(starts[u], starts[u + 1]):
+            norm += abs(coefs[j])
+        for j in range(starts[u], starts[u + 1]):
+            norms[j] = norm
+    complete_all(gram, norms, active.indices)
 
 
 @subroutine
 def follow_move(gram: Gram, move: Floats, gradient: Floats, rows: Ints) -> None:
-    """Update the gradient after the coefficients have moved, and set `move` to zero."""
+    """Update the gradient after columns with complete rows have moved, and set `move` to zero."""
     count = 0
     for j in range(gram.width):
-        if move[j] != 0:
-            rows[count] = gram.slot[j] if gram.filled[j] == gram.width else gram_row(gram, j)
-            move[count] = move[j]
-            count += 1
+        amount, move[j] = move[j], 0.0
+        rows[count], move[count] = gram.slot[j], amount
+        count += amount != 0
     subtract_rows(gradient, gram.products, rows, move, count)
-    for j in range(gram.width):
-        move[j] = 0.0
+    for k in range(count):
+        move[k] = 0.0
 
 
 @subroutine
@@ -112,9 +150,8 @@ def subtract_fit(out: Floats, columns: Floats, coefs: Floats, active: Active) ->
     rows, amounts = active.indices, active.scratch[0]
     count = 0
     for j in range(len(coefs)):
-        if coefs[j] != 0:
-            rows[count], amounts[count] = j, coefs[j]
-            count += 1
+        rows[count], amounts[count] = j, coefs[j]
+        count += coefs[j] != 0
     subtract_rows(out, columns, rows, amounts, count)
 
 

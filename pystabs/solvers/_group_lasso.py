@@ -8,7 +8,7 @@ enters only when it is further from optimality than every active one, which keep
 
 import math
 
-from pystabs.solvers._gram import Active, Gram, Terms, follow_move, gram_row
+from pystabs.solvers._gram import Active, Gram, Terms, complete_rows, follow_move
 from pystabs.solvers._jit import Floats, subroutine
 from pystabs.solvers._linalg import dot, factorise, solve
 
@@ -68,7 +68,8 @@ def _survey(
             worst_error = max(worst_error, math.sqrt(total) / tolerance)
         elif pull > radius * radius:
             excess = (math.sqrt(pull) - radius) / tolerance
-            if entering < 0 or excess > worst_excess + 1 or (excess > worst_excess - 1 and terms.labels[u] < terms.labels[entering]):
+            is_earlier = entering < 0 or terms.labels[u] < terms.labels[entering]
+            if excess > worst_excess + (-1 if is_earlier else 1):
                 entering, worst_excess = u, excess
     return worst_error, entering if worst_excess > worst_error + 1 else -1
 
@@ -81,10 +82,12 @@ def _enter(
     start, stop = terms.starts[unit], terms.starts[unit + 1]
     weight = alpha * terms.weights[unit]
     radius = terms.l1_ratio * weight
+    for j in range(start, stop, 4):
+        complete_rows(gram, j, min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1))
     squared = dot(gradient, gradient, start, stop)
     curvature = (weight - radius) * squared
     for j in range(start, stop):
-        curvature += gradient[j] * dot(gram.products[gram_row(gram, j)], gradient, start, stop)
+        curvature += gradient[j] * dot(gram.products[gram.slot[j]], gradient, start, stop)
     length = (squared - radius * math.sqrt(squared)) / curvature
     for j in range(start, stop):
         coefs[j] = move[j] = length * gradient[j]
@@ -108,7 +111,7 @@ def _factorise_hessian(
             radius = terms.l1_ratio * weight
             bend, inverse = radius / norms[u], 1 / norms[u]
             for j in range(starts[u], starts[u + 1]):
-                row = gram_row(gram, j)
+                row = gram.slot[j]
                 for k in range(i, size):
                     hessian[i, k] = gram.products[row, columns[k]]
                 if starts[u + 1] - starts[u] > 1:  # A lone column's penalty does not bend.
@@ -190,7 +193,7 @@ def _proximal_sweep(
         if norms[u] > 0:
             trace = squared = 0.0
             for j in range(starts[u], starts[u + 1]):
-                trace += gram.products[gram_row(gram, j), j]
+                trace += gram.products[gram.slot[j], j]
             for j in range(starts[u], starts[u + 1]):
                 squared += (trace * coefs[j] + gradient[j]) ** 2
             weight = alpha * terms.weights[u]

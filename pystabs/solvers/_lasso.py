@@ -7,7 +7,7 @@ minimises it. A coefficient that would change sign leaves; then the worst violat
 
 import math
 
-from pystabs.solvers._gram import Active, Gram, Terms, follow_move, gram_row
+from pystabs.solvers._gram import Active, Gram, Terms, complete_rows, follow_move
 from pystabs.solvers._jit import Floats, subroutine
 from pystabs.solvers._linalg import append_column, delete_column, factorise, solve
 
@@ -43,7 +43,9 @@ def lasso_descend(
             j = _worst_violator(terms, l1, signs, gradient)
             if j < 0:
                 break
-            row = gram_row(gram, j)
+            if gram.filled[j] < gram.width:
+                _complete_with_likely(gram, j, l1, weights, gradient)
+            row = gram.slot[j]
             for k in range(size):
                 step[k] = gram.products[row, columns[k]]
             append_column(factor, size, step, gram.products[row, j] + l2 * weights[j])
@@ -90,7 +92,7 @@ def _factorise_support(
             columns[size] = j
             size += 1
     for i in range(size):
-        row = gram_row(gram, columns[i])
+        row = gram.slot[columns[i]]
         for k in range(i, size):
             factor[i, k] = gram.products[row, columns[k]]
         factor[i, i] += ridge * weights[columns[i]]
@@ -112,3 +114,19 @@ def _worst_violator(terms: Terms, l1: float, signs: Floats, gradient: Floats) ->
             if worst < 0 or excess > most + margin or labels[j] < labels[worst]:
                 worst, most = j, excess
     return worst
+
+
+@subroutine
+def _complete_with_likely(gram: Gram, column: int, l1: float, weights: Floats, gradient: Floats) -> None:
+    """Complete a column's Gram row, with those of the three likeliest to enter next."""
+    first = second = third = column
+    best = next_best = third_best = -math.inf
+    for j in range(gram.width):
+        excess = abs(gradient[j]) - l1 * weights[j]
+        if excess > third_best and gram.filled[j] < gram.width and j != column:
+            third, third_best = j, excess
+            if third_best > next_best:
+                second, next_best, third, third_best = third, third_best, second, next_best
+            if next_best > best:
+                first, best, second, next_best = second, next_best, first, best
+    complete_rows(gram, column, first, second, third)

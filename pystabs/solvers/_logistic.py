@@ -9,12 +9,19 @@ import math
 
 import numpy as np
 
+from pystabs.solvers._arrays import Arrays
 from pystabs.solvers._gaussian import descend
-from pystabs.solvers._gram import Gram, duality_gap, new_active, new_terms, subtract_fit
+from pystabs.solvers._gram import (
+    Gram,
+    complete_active,
+    duality_gap,
+    new_active,
+    new_terms,
+    subtract_fit,
+)
 from pystabs.solvers._jit import Floats, Ints, allocating_kernel, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._problem import Segment
-from pystabs.solvers._working_sets import Arrays
 
 # A row's weight changes by at most exp(change of its predictor), so below log 2 a full step of
 # the old model is sure to lower the objective.
@@ -62,6 +69,7 @@ def solve_logistic(
             while True:
                 if drift > SAFE_DRIFT / 2:
                     _reweigh(gram, sets.columns[i], bases[i], predictor, anchor, roots, basis)
+                    complete_active(gram, terms, active, coefs)
                     active.size[0], drift = -1, 0.0
                 for row in range(n_rows):
                     residual[row] = response[row] - 1 / (1 + math.exp(-predictor[row]))

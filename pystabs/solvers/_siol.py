@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pystabs.solvers._arrays import Arrays
 from pystabs.solvers._gram import Gram, mean_square
 from pystabs.solvers._jit import (
     Floats,
@@ -19,7 +20,7 @@ from pystabs.solvers._linalg import subtract_rows
 from pystabs.solvers._overlap import Groups, restrict
 from pystabs.solvers._problem import Segment
 from pystabs.solvers._siol_newton import Point, Rounded, beyond, newton_descend
-from pystabs.solvers._working_sets import Arrays, WorkingSets
+from pystabs.solvers._working_sets import WorkingSets
 
 SCREENING_SWEEPS = 4
 HELD = -2

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._gram import Gram, follow_move, gram_row
+from pystabs.solvers._gram import Gram, complete_all, follow_move
 from pystabs.solvers._jit import Floats, Ints, Mask, allocating_subroutine, span, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._overlap import Curvature, Groups, factorise_curvature, solve_curvature
@@ -69,7 +69,7 @@ def newton_descend(
     )
     held = np.empty(size, np.bool_)
     for e in range(size):
-        held[e] = abs(point.coefs[e]) > problem.soft
+        held[e] = False
     blocks = _gather_blocks(problem.gram, held)
     capacity = n_entries
     for n_steps in range(max_iter + 1):
@@ -105,6 +105,7 @@ def _evaluate(problem: Rounded, point: Point, alpha: float) -> float:
     for e in range(len(coefs)):
         errors[e], gradient[e] = beyond(coefs[e], soft), problem.targets[e]
     for at in range(0, len(coefs), width):
+        complete_all(problem.gram, errors[at : at + width], rows)
         follow_move(problem.gram, errors[at : at + width], gradient[at : at + width], rows)
     for e in range(len(coefs)):
         errors[e] = gradient[e] - alpha * problem.l1_weight * coefs[e] / max(abs(coefs[e]), soft)
@@ -172,7 +173,7 @@ def _take_step(problem: Rounded, point: Point, step: Floats, length: float) -> N
 
 @subroutine
 def _agreement(norm: float, cross: float, squares: float, agreement: float, soft: float) -> float:
-    """With x of this norm and a step s, the predicted dual is ``(keep * x + s) / max(norm, soft)``."""
+    """For x of this norm and a step s, the predicted dual is (keep x + s) / max(norm, soft)."""
     keep = 1 - agreement * cross / (norm * norm) if norm > soft else 1.0
     dual = keep * keep * norm * norm + 2 * keep * cross + squares
     moved = norm * norm + 2 * cross + squares
@@ -273,7 +274,7 @@ def _gather_blocks(gram: Gram, held: Mask) -> Blocks:
     for output in range(len(ends) - 1):
         own, offset = elements[ends[output] : ends[output + 1]], output * width
         for i in range(len(own)):
-            source, row = gram_row(gram, own[i] - offset), ends[output] + i
+            source, row = gram.slot[own[i] - offset], ends[output] + i
             for k in range(len(own)):
                 products[row, k] = gram.products[source, np.uint64(own[k] - offset)]
             products[row, i] = 0.0

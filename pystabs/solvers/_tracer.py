@@ -4,14 +4,15 @@ from bisect import bisect_left
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, Mask, allocating_kernel
+from pystabs.solvers._arrays import Arrays
+from pystabs.solvers._jit import Floats, Ints, Mask, kernel, span
 from pystabs.solvers._problem import Model, Segment, Solutions
 from pystabs.solvers._screen import Screen
-from pystabs.solvers._working_sets import Arrays, WorkingSets
+from pystabs.solvers._working_sets import WorkingSets
 
 FIRST_STRIDE = 12
 LEAST_STRIDE = 3
-NEW_COLUMNS = 30  # How many columns a segment should add, before allowing for the design's size.
+NEW_COLUMNS = 50  # How many columns a segment should add, before allowing for the design's size.
 MOST_NEW_COLUMNS = 200
 
 
@@ -51,6 +52,9 @@ class Tracer:
         if model.binomial:
             residuals = residuals - 1 / (1 + np.exp(-sets.predictor[:, None]))
         self._screen.refer_to(np.arange(len(rows)), residuals, np.full(len(rows), np.nan))
+        squares = (sets.arrays.responses**2).sum(axis=2) / sets.arrays.n_rows[:, None]
+        self._dusts = self._penalty.zero * np.sqrt(squares)
+        self._largest_unit = np.bincount(self._penalty.unit_of).max()
         self._stride = FIRST_STRIDE
         self._exact = self._screen.unscreened | self._penalty.unpenalised  # Always worked on.
         if self._exact.any():
@@ -157,60 +161,42 @@ class Tracer:
             for i in moved:
                 width = solved_widths[i]
                 sets.whitening.whiten(i, arrays.ids[i, :width], segment.coefs[i, :, 0, :width].T)
-        units = self._penalty.unit_of[arrays.ids]
-        entries, coefs = _list_entries(
-            arrays,
-            segment.coefs,
-            lengths,
-            self.depths,
-            units,
-            sets.output_scales,
-            self._penalty.zero,
-        )
+        found = self._selected(segment.coefs, lengths)
         self.depths += lengths
-        return Solutions(entries[0], entries[1], entries[2], entries[3], coefs)
+        return found
+
+    def _selected(self, coefs: Floats, lengths: Ints) -> Solutions:
+        arrays, units = self._sets.arrays, self._penalty.unit_of
+        # A selected unit is listed whole, so a coefficient can stand for a few zeros.
+        room = min(np.count_nonzero(coefs != 0) * self._largest_unit, coefs.size) + 1
+        entries = np.empty((4, room), np.int64)
+        count = _list_entries(arrays, coefs, lengths, units[arrays.ids], self._dusts, entries)
+        subset, offset, output, place = entries[:, :count]
+        scales = arrays.scales[subset, place] * self._sets.output_scales[subset, output]
+        values = coefs[subset, offset, output, place] * scales
+        return Solutions(subset, self.depths[subset] + offset, output, arrays.ids[subset, place], values)
 
 
-@allocating_kernel
+@kernel
 def _list_entries(
-    sets: Arrays,
-    coefs: Floats,
-    lengths: Ints,
-    depths: Ints,
-    units: Ints,
-    output_scales: Floats,
-    zero: float,
-) -> tuple[Ints, Floats]:
-    """List every column that varies in each unit that is more than dust."""
-    n_outputs, width = coefs.shape[2], coefs.shape[3]
-    entries, values = np.empty((4, 0), np.int64), np.empty(0)
-    for storing in range(2):  # The first pass only counts.
-        count = 0
-        for i in range(len(lengths)):
-            own, norms, scales = units[i], sets.norms[i], sets.scales[i]
-            for output in range(n_outputs):
-                response, total = sets.responses[i, output], 0.0
-                for row in range(len(response)):
-                    total += response[row] * response[row]
-                dust = zero * np.sqrt(total / sets.n_rows[i])
-                for step in range(lengths[i]):
-                    solution, listed = coefs[i, step, output], 0
-                    for j in range(width):
-                        if abs(solution[j]) * norms[j] <= dust or j < listed:
-                            continue
-                        listed = j
+    sets: Arrays, coefs: Floats, lengths: Ints, units: Ints, dusts: Floats, out: Ints
+) -> int:
+    """List the subset, step, output and place of each varying column in a unit above the dust."""
+    count = 0
+    for i in range(len(lengths)):
+        own, norms, scales = units[i], sets.norms[i], sets.scales[i]
+        width = min(coefs.shape[3], sets.widths[i])
+        for step in range(lengths[i]):
+            for output in range(coefs.shape[2]):
+                solution, dust, listed = coefs[i, step, output], dusts[i, output], 0
+                for j in span(0, width):
+                    if abs(solution[j]) * norms[j] > dust and j >= listed:
+                        listed = np.int64(j)
                         while listed > 0 and own[listed - 1] == own[j]:
                             listed -= 1
-                        while listed < min(width, sets.widths[i]) and own[listed] == own[j]:
-                            if scales[listed] > 0:
-                                if storing:
-                                    entries[0, count], entries[1, count] = i, depths[i] + step
-                                    entries[2, count] = output
-                                    entries[3, count] = sets.ids[i, listed]
-                                    scale = scales[listed] * output_scales[i, output]
-                                    values[count] = solution[listed] * scale
-                                count += 1
+                        while listed < width and own[listed] == own[j]:
+                            out[0, count], out[1, count] = i, step
+                            out[2, count], out[3, count] = output, listed
+                            count += scales[listed] > 0
                             listed += 1
-        if not storing:
-            entries, values = np.empty((4, count), np.int64), np.empty(count)
-    return entries, values
+    return count

@@ -4,31 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, Mask, allocating_kernel, kernel, subroutine
+from pystabs.solvers._arrays import Arrays, compact, empty_arrays, enlarged, hand_back
+from pystabs.solvers._jit import Floats, Ints, Mask, kernel, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._problem import Model, Segment
 from pystabs.solvers._standardise import DEPENDENT, centre, orthonormal_basis, standardised
 from pystabs.solvers._whitening import Whitening
-
-KEPT_SHARE = 0.8
-
-
-class Arrays(NamedTuple):
-    """The state that kernels see. The first axis is the subset; rows are padded with zeros."""
-
-    n_rows: Ints
-    rows: Ints
-    responses: Floats  # (subsets, outputs, rows)
-    widths: Ints
-    ids: Ints  # (subsets, capacity) each working column's number in the design
-    columns: Floats  # (subsets, capacity, rows)
-    scales: Floats  # What each column was multiplied by; 0 for one that cannot be selected.
-    norms: Floats
-    targets: Floats  # (subsets, outputs, capacity) the gradient of the empty model
-    coefs: Floats  # (subsets, outputs, capacity) the last certified solution
-    products: Floats  # With slot and filled: see Gram.
-    slot: Ints
-    filled: Ints
 
 
 class Source(NamedTuple):
@@ -73,7 +54,11 @@ class WorkingSets:
             self.basis[i, : len(basis), :n] = basis
             response = responses[i if len(responses) > 1 else 0]
             prepared[i, :, :n] = self._prepare_response(i, response, row_numbers[i, :n], basis)
-        self.arrays = _allocate(n_rows, row_numbers, prepared, np.zeros(n_subsets, np.int64), 0)
+        self.arrays = empty_arrays(n_rows, row_numbers, prepared, model.design.spare)
+
+    def __del__(self) -> None:
+        if hasattr(self, "arrays"):
+            hand_back(self.arrays, self.model.design.spare)
 
     def _prepare_response(self, subset: int, response: Floats, rows: Ints, basis: Floats) -> Floats:
         model = self.model
@@ -138,9 +123,8 @@ class WorkingSets:
             return
         self.member[subsets, ids] = True
         before = self.arrays.widths.copy()
-        self._reserve(int((before + np.bincount(subsets, minlength=len(before))).max()))
-
-        sets = self.arrays
+        widest = int((before + np.bincount(subsets, minlength=len(before))).max())
+        sets = self.arrays = enlarged(self.arrays, widest, model.design.n_columns)
         _gather(sets, self._source(subsets, ids), ids)
         project = len(model.covariates) > 0 and not model.binomial
         if project or self.whitening:
@@ -156,43 +140,8 @@ class WorkingSets:
 
     def become(self, wanted: Mask) -> None:
         """Hold the wanted columns, and drop others once they are numerous enough to matter."""
-        _compact(self.arrays, self.model.penalty.unit_of, wanted, self.member)
+        compact(self.arrays, self.model.penalty.unit_of, wanted, self.member)
         self.add(wanted & ~self.member)
-
-    def _reserve(self, width: int) -> None:
-        old = self.arrays
-        if width <= old.ids.shape[1]:
-            return
-        capacity = min(max(width * 3 // 2, 96), self.model.design.n_columns)
-        new = self.arrays = _allocate(old.n_rows, old.rows, old.responses, old.widths, capacity)
-        held = old.ids.shape[1]
-        for name in ("ids", "scales", "norms", "targets", "coefs", "filled"):
-            getattr(new, name)[..., :held] = getattr(old, name)
-        new.slot[:, :held], new.slot[:, -1] = old.slot[:, :-1], old.slot[:, -1]
-        for i in np.flatnonzero(old.widths):
-            used, n_slots = old.widths[i], old.slot[i, -1]
-            new.columns[i, :used] = old.columns[i, :used]
-            new.products[i, :n_slots, :used] = old.products[i, :n_slots, :used]
-
-
-def _allocate(n_rows: Ints, rows: Ints, responses: Floats, widths: Ints, capacity: int) -> Arrays:
-    n_subsets, n_outputs, longest = responses.shape
-    flat, by_output = (n_subsets, capacity), (n_subsets, n_outputs, capacity)
-    return Arrays(
-        n_rows=n_rows,
-        rows=rows,
-        responses=responses,
-        widths=widths,
-        ids=np.zeros(flat, np.int64),
-        columns=np.empty((*flat, longest)),
-        scales=np.zeros(flat),
-        norms=np.zeros(flat),
-        targets=np.zeros(by_output),
-        coefs=np.zeros(by_output),
-        products=np.empty((*flat, capacity)),
-        slot=np.zeros((n_subsets, capacity + 1), np.int64),
-        filled=np.zeros(flat, np.int64),
-    )
 
 
 @subroutine
@@ -239,54 +188,3 @@ def _correlate(
         i = source.subsets[k]
         _read(source, k, rows[i, : n_rows[i]], column)
         multiply_rows(residuals[i], 0, lengths[i], column[: n_rows[i]], 1 / n_rows[i], out[k])
-
-
-@allocating_kernel
-def _compact(sets: Arrays, unit_of: Ints, wanted: Mask, member: Mask) -> None:
-    kept, owners = np.empty(sets.ids.shape[1], np.int64), np.empty(sets.ids.shape[1], np.int64)
-    for i in range(len(wanted)):
-        ids, width, slot, filled = sets.ids[i], sets.widths[i], sets.slot[i], sets.filled[i]
-        count = start = 0
-        needed = False
-        for j in range(width):
-            needed |= wanted[i, ids[j]]
-            if j + 1 == width or unit_of[ids[j + 1]] != unit_of[ids[j]]:
-                for k in range(start, j + 1 if needed else start):
-                    kept[count] = k
-                    count += 1
-                start, needed = j + 1, False
-        if count > KEPT_SHARE * width - 8:
-            continue
-
-        for j in range(width):
-            member[i, ids[j]], owners[j] = False, -1
-        for j in range(count):
-            old = kept[j]
-            member[i, ids[old]] = True
-            if filled[old] > 0:
-                owners[slot[old]] = j
-            ids[j], filled[j] = ids[old], filled[old]
-            sets.scales[i, j], sets.norms[i, j] = sets.scales[i, old], sets.norms[i, old]
-            for output in range(sets.coefs.shape[1]):
-                sets.coefs[i, output, j] = sets.coefs[i, output, old]
-                sets.targets[i, output, j] = sets.targets[i, output, old]
-            if j < old:
-                source, into = sets.columns[i, old], sets.columns[i, j]
-                for row in range(len(into)):
-                    into[row] = source[row]
-        for output in range(sets.coefs.shape[1]):
-            for j in range(count, width):
-                sets.coefs[i, output, j] = 0.0
-        n_slots = 0
-        for old in range(slot[-1]):
-            j = owners[old]
-            if j >= 0:
-                known = 0
-                while known < count and kept[known] < filled[j]:
-                    sets.products[i, n_slots, known] = sets.products[i, old, kept[known]]
-                    known += 1
-                slot[j], filled[j] = n_slots, known
-                n_slots += known > 0
-        for j in range(count, width):
-            filled[j] = 0
-        slot[-1], sets.widths[i] = n_slots, count
