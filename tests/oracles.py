@@ -22,7 +22,7 @@ def planted(kind, n_rows, n_columns, seed, *, n_signals=4, n_outputs=1, family="
 def conic_fit(
     X, y, penalty, *, standardize=True, fit_intercept=True, binomial=False, covariates=None
 ):
-    """Return coefficients (outputs, columns) and intercepts; `penalty` maps the former to a cost."""
+    """Return coefficients (outputs, columns) and intercepts; `penalty` prices the former."""
     Y = y.reshape(len(y), -1)
     scales = X.std(axis=0) if standardize else np.ones(X.shape[1])
     coefs = cp.Variable((Y.shape[1], X.shape[1]))

@@ -57,8 +57,9 @@ def shown(value: Any) -> str:
 
 def suggestion(unknown: object, known: Collection[object]) -> str:
     """Return a sentence offering the nearest known name, with a leading space, or nothing."""
-    nearest = get_close_matches(str(unknown), [str(name) for name in known], n=1, cutoff=0.4)
-    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+    by_folded = {str(name).casefold(): str(name) for name in known}
+    nearest = get_close_matches(str(unknown).casefold(), by_folded, n=1, cutoff=0.4)
+    return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
 
 
 def seed_from(random_state: Any) -> int:

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from pystabs.cli._files import FileOptions, Files, Values, nearest
+from pystabs._inputs.settings import suggestion
+from pystabs.cli._files import FileOptions, Files, Values
 from pystabs.cli._flags import panel, split_names
 from pystabs.errors import InputError
 
@@ -147,4 +148,4 @@ def _why_absent(flag: str, name: str, frames: dict[str, Any], files: Files) -> s
     places = " or ".join(files.paths[role] for role in frames) or "any table"
     known = [column for frame in frames.values() for column in frame.columns]
     kind = "neither a file nor" if flag == "--covariates" else "not"
-    return f"which is {kind} a column of {places}.{nearest(name, known)}"
+    return f"which is {kind} a column of {places}.{suggestion(name, known)}"

@@ -149,7 +149,7 @@ class Files:
                 places = " or ".join(self.paths[role] for role in self._tables) or "any table"
                 raise InputError(
                     f"--{flag} names {name!r}, which is not a column of {places}."
-                    + nearest(name, known)
+                    + suggestion(name, known)
                 )
 
     def _names_in(self, role: str) -> set[str]:
@@ -198,12 +198,6 @@ def _unused_settings(path: str) -> tuple[str, ...]:
     if path.lower().endswith(".parquet"):
         return ("encoding", "delimiter", "header_row", "sheet")
     return ("sheet",)
-
-
-def nearest(name: str, known: Collection[str]) -> str:
-    """Offer the nearest name, which may be the same one in other letter case."""
-    alike = [other for other in known if other.casefold() == name.casefold()]
-    return f" Did you mean {alike[0]!r}?" if alike else suggestion(name, known)
 
 
 def _is_plink(path: str) -> bool:

@@ -1,9 +1,10 @@
 """What all the error controls share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from copy import copy
 from os import PathLike
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from sklearn.utils.validation import check_is_fitted
 from pystabs._inputs.dataset import Dataset, prepare
 from pystabs._inputs.fitted import check_columns, remember_columns
 from pystabs._inputs.genotypes import Genotypes
+from pystabs._inputs.matrix import is_default
 from pystabs._inputs.settings import seed_from
 from pystabs.control._parallel import Job, Runner
 from pystabs.control._printout import printout
@@ -26,6 +28,11 @@ from pystabs.selectors._contract import Problem
 from pystabs.selectors._penalised import unconverged_message
 from pystabs.solvers._jit import Floats, Ints, Mask
 from pystabs.solvers._threads import one_blas_thread
+
+
+class Outcome(NamedTuple):
+    n_unconverged: int
+    untestable: Sequence[int] = ()  # Elements that lack evidence only because they have copies.
 
 
 class Analysis(BaseEstimator, ABC):
@@ -43,8 +50,8 @@ class Analysis(BaseEstimator, ABC):
     _selected: Mask
 
     @abstractmethod
-    def _run(self, runner: Runner, rng: np.random.Generator) -> int:
-        """Fit, and return how many of the selector's fits did not converge."""
+    def _run(self, runner: Runner, rng: np.random.Generator) -> Outcome:
+        """Fit, and set the evidence and the selection."""
 
     @abstractmethod
     def _notable(self) -> Ints:
@@ -74,10 +81,11 @@ class Analysis(BaseEstimator, ABC):
         before = dict(vars(self))
         try:
             with Runner(Job(data, problem), self.n_jobs, self.progress, self._title) as runner:
-                n_unconverged = self._run(runner, np.random.default_rng(seed))
+                n_unconverged, untestable = self._run(runner, np.random.default_rng(seed))
             if n_unconverged:
                 data.warn(unconverged_message(n_unconverged), ConvergenceWarning)
-            notable = np.unique(self._features_of(self._notable(), data.features.count))
+            elements = np.array([*self._notable(), *untestable], np.int64)
+            notable = np.unique(self._features_of(elements, data.features.count))
             self._remember(make_record(data, problem, notable, seed))
         except BaseException:  # A failed fit must not leave a mix of two results.
             self.__dict__ = before
@@ -196,7 +204,7 @@ class FeatureAnalysis(SelectorMixin, Analysis):
             check_columns(self, "X", X.shape[1], X.snps.index, self._record.features)
             return Genotypes(X.calls[:, support], X.samples, X.snps[support])
         if isinstance(X, pd.DataFrame):  # scikit-learn would insist on numbers.
-            labels = None if isinstance(X.columns, pd.RangeIndex) else X.columns
+            labels = None if is_default(X.columns) else X.columns
             check_columns(self, "X", X.shape[1], labels, self._record.features)
             return X.loc[:, support]
         return super().transform(np.asarray(X) if isinstance(X, np.matrix) else X)

@@ -103,11 +103,13 @@ class Calibration:
         value = number("q", q, above=0)
         if value >= self.n_elements:
             raise InputError(
-                f"q must be above 0 and below {self.n_elements}, the number of candidates; got {value:g}."
+                f"q must be above 0 and below {self.n_elements}, the number of candidates; "
+ f"got {value:g}."
             )
         if value >= largest:
             raise InputError(
-                f"The rows of a subsample cannot support q = {value:g}; use q above 0 and below {largest:g}."
+                f"The rows of a subsample cannot support q = {value:g}; "
+ f"use q above 0 and below {largest:g}."
             )
         return value
 
@@ -128,8 +130,8 @@ class Calibration:
             if request.pfer is None or bound <= request.pfer:
                 return Decision(at, threshold, bound)
         raise InputError(
-            f"The selector picks {votes.sizes[0]:g} elements on average even at its largest penalty, "
-            f"too many for pfer = {request.pfer:g}; make it pick fewer, or raise pfer."
+            f"The selector picks {votes.sizes[0]:g} elements on average even at its largest "
+            f"penalty, too many for pfer = {request.pfer:g}; make it pick fewer, or raise pfer."
         )
 
     def _candidates(

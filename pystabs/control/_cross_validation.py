@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pystabs._inputs.settings import penalty_grid
-from pystabs.control._base import FeatureAnalysis
+from pystabs.control._base import FeatureAnalysis, Outcome
 from pystabs.control._following import first_change
 from pystabs.control._held_out import best_step, fold_curves, select_on
 from pystabs.control._parallel import Runner
@@ -77,7 +77,7 @@ class CrossValidation(FeatureAnalysis):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _run(self, runner: Runner, rng: np.random.Generator) -> int:
+    def _run(self, runner: Runner, rng: np.random.Generator) -> Outcome:
         data, problem = runner.job.data, runner.job.problem
         sampler = Sampler(data, rng)
         sampler.require(self._title, 4 + 2 * len(data.covariates), n_rare=4)
@@ -105,7 +105,7 @@ class CrossValidation(FeatureAnalysis):
         picks = np.concatenate([b.supports.element[b.supports.step == best] for b in batches])
         self._evidence = np.bincount(picks, minlength=problem.n_elements) / len(which)
         self._selected = np.isin(np.arange(problem.n_elements), elements)
-        return n_unconverged + sum(batch.n_unconverged for batch in batches)
+        return Outcome(n_unconverged + sum(batch.n_unconverged for batch in batches))
 
     def _notable(self) -> Ints:
         return np.flatnonzero(self._selected | (self._evidence > 0))
@@ -113,5 +113,6 @@ class CrossValidation(FeatureAnalysis):
     def _verdict(self) -> str:
         return (
             "Cross-validation puts no bound on false positives, and often most of its picks are "
-            f"false. The penalty {self.alpha_:.3g} predicted best over {self.folds_.max() + 1} folds."
+            f"false. The penalty {self.alpha_:.3g} predicted best over "
+ f"{self.folds_.max() + 1} folds."
         )

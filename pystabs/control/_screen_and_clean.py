@@ -5,8 +5,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import choice, count, number, penalty_grid
-from pystabs.control._base import FeatureAnalysis
+from pystabs.control._base import FeatureAnalysis, Outcome
 from pystabs.control._choice import Objective, best_setting, checked_objective, is_auto
 from pystabs.control._clean import clean_pvalues
 from pystabs.control._following import first_change
@@ -97,7 +98,7 @@ class ScreenAndClean(FeatureAnalysis):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _run(self, runner: Runner, rng: np.random.Generator) -> int:
+    def _run(self, runner: Runner, rng: np.random.Generator) -> Outcome:
         data, problem = runner.job.data, runner.job.problem
         n_splits, n_folds = count("n_splits", self.n_splits), count("cv", self.cv, at_least=2)
         aggregate = choice("aggregate", self.aggregate, ("bh", "quantile"))
@@ -121,7 +122,21 @@ class ScreenAndClean(FeatureAnalysis):
         self.alphas_ = grid[start : max(split.steps.stop for split in splits)]
         self._evidence = _combined(splits, problem.n_elements, aggregate)
         self._apply()
-        return sum(split.n_unconverged for split in splits)
+        return Outcome(sum(split.n_unconverged for split in splits), self._untestable(splits, data))
+
+    def _untestable(self, splits: list["_Split"], data: Dataset) -> list[int]:
+        """Return, and warn of, what passed most screens but could never be tested."""
+        screens = np.bincount(np.concatenate([split.unidentified for split in splits]))
+        often = np.flatnonzero(2 * screens > len(splits))
+        lost = often[self._evidence[often] == len(self._evidence)]
+        if len(lost):
+            names = [data.features.name(at) for at in np.unique(lost % data.features.count)]
+            data.warn(
+                f"{', '.join(names[:6])}{', ...' * (len(names) > 6)} passed most screens but could "
+                "not be tested, being constant or a copy or mix of other screened features; keep "
+                "one of each set, or use stability selection."
+            )
+        return lost.tolist()
 
     def _draw(self, sampler: Sampler, n_splits: int, n_folds: int) -> Ints:
         """Return each row's fold in each split, and -1 for the rows that clean."""
@@ -157,15 +172,20 @@ class ScreenAndClean(FeatureAnalysis):
         return np.flatnonzero(self._evidence < len(self._evidence))
 
     def _verdict(self) -> str:
-        basis = f"Each of {len(self.splits_)} splits screened on half of the rows and tested on the rest."
+        n_splits = len(self.splits_)
+        basis = f"Each of {n_splits} splits screened on half of the rows and tested on the rest."
         if is_auto(self.pfer) and not self._selected.any():
             return f"No limit scored better than selecting nothing. {basis}"
-        return f"Expected false positives: at most {self.pfer_:.3g}, if the screens kept the true features. {basis}"
+        return (
+            f"Expected false positives: at most {self.pfer_:.3g}, if the screens kept the true "
+            f"features; where they miss one, its correlated neighbours are selected. {basis}"
+        )
 
 
 class _Split(NamedTuple):
     elements: Ints
     pvalues: Floats  # Already multiplied for the number of tests.
+    unidentified: Ints
     steps: range
     n_unconverged: int
 
@@ -189,9 +209,8 @@ def _run_split(job: Job, folds: Ints, seed: int, alphas: Floats, own_grid: bool)
         pvalues[own] *= own.sum() * len(job.data.responses)
     n_unconverged += sum(batch.n_unconverged for batch in batches)
     tested = ~np.isnan(pvalues)
-    return _Split(
-        elements[tested], pvalues[tested], range(first_change(errors) - 1, n_steps), n_unconverged
-    )
+    steps = range(first_change(errors) - 1, n_steps)
+    return _Split(elements[tested], pvalues[tested], elements[~tested], steps, n_unconverged)
 
 
 def _combined(splits: list[_Split], n_elements: int, aggregate: str) -> Floats:

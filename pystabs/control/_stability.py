@@ -56,7 +56,8 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
     random_state : int, optional
         One seed gives one result, whatever `n_jobs` and the back end.
     n_jobs : int, optional
-        The number of threads; -1 for all cores. `joblib.parallel_config` can choose another back end.
+        The number of threads; -1 for all cores. `joblib.parallel_config` can choose another
+        back end, such as Dask.
     progress : bool or "auto", default="auto"
         Show a bar on work that takes over a second; "auto" does so on a terminal.
 

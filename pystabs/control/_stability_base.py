@@ -7,7 +7,7 @@ import numpy as np
 
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.settings import choice, count, number, penalty_grid
-from pystabs.control._base import Analysis
+from pystabs.control._base import Analysis, Outcome
 from pystabs.control._bounds import ASSUMPTIONS
 from pystabs.control._calibration import ROUNDING, Calibration, Decision
 from pystabs.control._choice import checked_objective, is_auto
@@ -39,7 +39,7 @@ class StabilityAnalysis(Analysis):
     _votes: Votes
     _calibration: Calibration
 
-    def _run(self, runner: Runner, rng: np.random.Generator) -> int:
+    def _run(self, runner: Runner, rng: np.random.Generator) -> Outcome:
         data, problem = runner.job.data, runner.job.problem
         q_rule, objective = (
             choice("q_rule", self.q_rule, Q_RULES),
@@ -53,7 +53,8 @@ class StabilityAnalysis(Analysis):
         calibration = Calibration(problem.n_elements, self.assumption, len(rows), halves)
         n_rows = int(np.median(rows.sum(axis=1)))
         largest = problem.largest_model(n_rows)
-        usual = min(problem.largest_model(n_rows + 1) * 2 / 3, largest - 0.5)
+        share = 2 / 3 if data.classes is None else 1 / 2  # Two classes separate sooner.
+        usual = min(problem.largest_model(n_rows + 1) * share, largest - 0.5)
         request = calibration.request(self.q, self.threshold, self.pfer, usual, largest)
 
         own_grid = self.alphas is None
@@ -71,7 +72,7 @@ class StabilityAnalysis(Analysis):
         self._votes, self._calibration = votes, calibration
         self.alphas_, self.subsamples_ = alphas, rows
         self._apply(calibration.decide(votes, request, votes.n_steps - 1, objective))
-        return n_unconverged
+        return Outcome(n_unconverged)
 
     def _draw(self, runner: Runner, rng: np.random.Generator) -> tuple[Mask, bool]:
         """Return the subsamples, and whether they are halves."""
@@ -81,7 +82,8 @@ class StabilityAnalysis(Analysis):
         )
         if choice("assumption", self.assumption, ASSUMPTIONS) != "none" and not paired:
             raise InputError(
-                f'The {self.assumption} bound needs sampling="complementary" (--sampling complementary).'
+                f'The {self.assumption} bound needs sampling="complementary" '
+"(--sampling complementary)."
             )
         n_draws = count("n_subsamples", self.n_subsamples, at_least=2)
         fraction = number("sample_fraction", self.sample_fraction, above=0, below=1)
@@ -130,7 +132,9 @@ class StabilityAnalysis(Analysis):
         )
         # Set q so that fitting the copy again would come to the same penalty.
         if self.q_rule == "each":
-            new.q = self._largest_pick() if new._step == self._step else self.q
+            new.q = self._largest_pick()
+            if new._step < len(self.alphas_) - 1:
+                new.alphas = self.alphas_[: new._step + 1]
         elif not isinstance(self.q, int | float) or self._votes.first_past(self.q) != new._step:
             new.q = (
                 float(sizes[: new._step].max(initial=0) + 999 * sizes[new._step]) / 1000 or self.q
@@ -178,5 +182,5 @@ class StabilityAnalysis(Analysis):
             elif self._calibration.halves:
                 text = f"No bound on false positives holds at a threshold of 0.5 or less. {basis}"
             else:
-                text = f"No bound on false positives holds, since the subsamples are not halves. {basis}"
+                text = f"No bound on false positives holds unless subsamples are halves. {basis}"
         return f"{text} {self._record.caution}".strip()

@@ -97,7 +97,9 @@ def collect_votes(
     def run(which: list[slice], plan: Plan, bounded: bool) -> list[Followed]:
         return runner.map(follow, [(rows[b], alphas, seeds[b], plan, bounded) for b in which])
 
-    plan = UntilEachPasses(q) if q_rule == "each" else UntilMeanPasses(q, q_rule == "max", len(rows))
+    plan = (
+        UntilEachPasses(q) if q_rule == "each" else UntilMeanPasses(q, q_rule == "max", len(rows))
+    )
     results = run(batches, plan, own_grid)
     while True:
         supports, depths, n_unconverged = Followed.joined(results)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 from sklearn.base import BaseEstimator, RegressorMixin
@@ -18,6 +19,8 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d
 from pystabs._inputs.dataset import Dataset, prepare
 from pystabs._inputs.fitted import conforming, remember_columns
 from pystabs._inputs.limits import require_memory
+from pystabs._inputs.matrix import Matrix
+from pystabs._inputs.responses import by_row
 from pystabs._inputs.settings import choice, count, flag, number, penalty_grid
 from pystabs.selectors._contract import GRID_RATIO, Supports
 from pystabs.selectors._penalised import PenalisedPaths, PenalisedProblem, unconverged_message
@@ -206,6 +209,8 @@ class PenalisedSelector(RegressorMixin, BaseEstimator, ABC):
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Return R squared, or for a binomial model the accuracy."""
+        if isinstance(X, pd.DataFrame) and isinstance(y, pd.Series | pd.DataFrame):
+            y = by_row(y, "y", Matrix(X, self._columns[0], X.index))
         if _is_binomial(self):
             return float(accuracy_score(y, self.predict(X), sample_weight=sample_weight))
         return float(super().score(X, y, sample_weight))

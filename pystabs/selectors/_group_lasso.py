@@ -33,7 +33,8 @@ class GroupLasso(PenalisedSelector):
         The w_g, by default the square root of the group's size. A group of weight 0 is
         unpenalised. An array follows the order of the groups, which for labels is sorted order.
     orthonormalize : bool, default=False
-        Penalise ``||X_g b_g|| / sqrt(n)`` and weigh by the root of the group's rank, as grpreg does.
+        Penalise ``||X_g b_g|| / sqrt(n)`` and weigh by the root of the group's rank, as grpreg
+        does.
     family, standardize, fit_intercept, missing, tol, max_iter
         As in `Lasso`.
 
@@ -96,8 +97,9 @@ class GroupLasso(PenalisedSelector):
         else:
             named = unit_of_feature[[members[0] for members in groups.values()]]
             names = np.array(list(groups), dtype=object)
-        defaults = weights.copy()
-        weights[named] = read_weights(self.weights, names, weights[named], "weights")
+        chosen = np.full(len(weights), np.nan)
+        chosen[named] = read_weights(self.weights, names, chosen[named], "weights")
+        weights = np.where(np.isnan(chosen), weights, chosen)
 
         penalty = DisjointPenalty(unit_of, weights, l1_ratio=1.0)
         model = self._model(data, penalty)
@@ -106,9 +108,7 @@ class GroupLasso(PenalisedSelector):
                 raise InputError(
                     "orthonormalize=True centres each group, so it needs fit_intercept=True."
                 )
-            by_rank = weights == defaults
-            if self.weights is not None and not hasattr(self.weights, "keys"):
-                by_rank[named] = False
+            by_rank = np.isnan(chosen)
             units = np.split(penalty.order, np.cumsum(penalty.sizes)[:-1])
             model = replace(
                 model, standardize=True, orthonormal_groups=units, weigh_by_rank=by_rank[unit_of]

@@ -15,8 +15,9 @@ from pystabs.solvers._jit import Ints
 from pystabs.solvers._siol import OverlappingPenalty
 
 CAUTION = (
-    "With SIOL or overlapping groups the stability bound can fail: on correlated data, Philipp, Lee "
-    "and Xing counted 6 to 13 false positives where it promised 1. Screen and clean is safer there."
+    "With SIOL or overlapping groups the stability bound can fail: on correlated data, Philipp, "
+    "Lee and Xing counted 6 to 13 false positives where it promised 1. Screen and clean is safer "
+    "there."
 )
 
 

@@ -52,7 +52,7 @@ def _survey(
     worst_error, entering, worst_excess = 0.0, -1, 0.0
     for u in range(len(terms.labels)):
         weight = alpha * terms.weights[u]
-        radius = terms.l1_ratio * weight
+        radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
         size = pull = 0.0
         for j in range(starts[u], starts[u + 1]):
             size += coefs[j] * coefs[j]
@@ -61,7 +61,7 @@ def _survey(
         norms[u] = 0.0
         if size > 0:
             norms[u] = math.sqrt(size)
-            slope, total = radius / norms[u] + weight - radius, 0.0
+            slope, total = radius / norms[u] + ridge, 0.0
             for j in range(starts[u], starts[u + 1]):
                 errors[j] = gradient[j] - slope * coefs[j]
                 total += errors[j] * errors[j]
@@ -81,11 +81,11 @@ def _enter(
     """Minimise along the unit's gradient."""
     start, stop = terms.starts[unit], terms.starts[unit + 1]
     weight = alpha * terms.weights[unit]
-    radius = terms.l1_ratio * weight
+    radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
     for j in range(start, stop, 4):
         complete_rows(gram, j, min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1))
     squared = dot(gradient, gradient, start, stop)
-    curvature = (weight - radius) * squared
+    curvature = ridge * squared
     for j in range(start, stop):
         curvature += gradient[j] * dot(gram.products[gram.slot[j]], gradient, start, stop)
     length = (squared - radius * math.sqrt(squared)) / curvature
@@ -108,7 +108,7 @@ def _factorise_hessian(
     for u in range(len(terms.labels)):
         if norms[u] > 0:
             weight = alpha * terms.weights[u]
-            radius = terms.l1_ratio * weight
+            radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
             bend, inverse = radius / norms[u], 1 / norms[u]
             for j in range(starts[u], starts[u + 1]):
                 row = gram.slot[j]
@@ -118,7 +118,7 @@ def _factorise_hessian(
                     hessian[i, i] += bend
                     for k in range(starts[u + 1] - j):
                         hessian[i, i + k] -= bend * (coefs[j] * inverse) * (coefs[j + k] * inverse)
-                hessian[i, i] += weight - radius
+                hessian[i, i] += ridge
                 if hessian[i, i] == 0:  # A constant column in an unpenalised group.
                     hessian[i, i] = 1.0
                 i += 1
@@ -197,9 +197,9 @@ def _proximal_sweep(
             for j in range(starts[u], starts[u + 1]):
                 squared += (trace * coefs[j] + gradient[j]) ** 2
             weight = alpha * terms.weights[u]
-            radius = terms.l1_ratio * weight
+            radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
             keep = 1 - radius / math.sqrt(squared) if squared > radius * radius else 0.0
             for j in range(starts[u], starts[u + 1]):
-                updated = keep * (trace * coefs[j] + gradient[j]) / (trace + weight - radius)
+                updated = keep * (trace * coefs[j] + gradient[j]) / (trace + ridge)
                 coefs[j], move[j] = updated, updated - coefs[j]
             follow_move(gram, move, gradient, active.indices)

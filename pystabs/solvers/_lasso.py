@@ -117,7 +117,9 @@ def _worst_violator(terms: Terms, l1: float, signs: Floats, gradient: Floats) ->
 
 
 @subroutine
-def _complete_with_likely(gram: Gram, column: int, l1: float, weights: Floats, gradient: Floats) -> None:
+def _complete_with_likely(
+    gram: Gram, column: int, l1: float, weights: Floats, gradient: Floats
+) -> None:
     """Complete a column's Gram row, with those of the three likeliest to enter next."""
     first = second = third = column
     best = next_best = third_best = -math.inf

@@ -152,10 +152,11 @@ def _solve_subset(
     position = np.empty(len(all_capacities), np.int64)
     for element in range(len(position)):
         position[element] = -1
-    total, least, longest = 1e-300, math.inf, 1e-100
+    total, least, most, longest = 1e-300, math.inf, 0.0, 1e-100
     for output in range(n_outputs):
         spread = mean_square(sets.responses[i, output, :n_rows])
-        total, least = total + spread, min(least, spread) if spread > 0 else least
+        total, most = total + spread, max(most, spread)
+        least = min(least, spread) if spread > 0 else least
         for j in range(width):
             e, element = output * width + j, output * n_columns + sets.ids[i, j]
             position[element], capacities[e] = e, all_capacities[element]
@@ -164,7 +165,7 @@ def _solve_subset(
             longest = max(longest, sets.norms[i, j])
     gram = Gram(sets.columns[i], n_rows, width, sets.products[i], sets.slot[i], sets.filled[i])
     groups, soft = restrict(all_groups, position), SOFT * math.sqrt(min(least, total)) / longest
-    problem = Rounded(gram, groups, l1_weight, soft, targets, diagonal)
+    problem = Rounded(gram, groups, l1_weight, soft, math.sqrt(most), targets, diagonal)
     by_group = np.empty((2, len(groups.radii)))
     for g in range(len(groups.radii)):
         by_group[1, g] = 1.0

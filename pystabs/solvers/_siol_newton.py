@@ -18,6 +18,8 @@ from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._overlap import Curvature, Groups, factorise_curvature, solve_curvature
 
 FORCING = 0.03  # How far conjugate gradients reduce the error of each Newton system.
+TRUSTED_STEP = 0.05
+LEAST_DAMPING = 1e-3
 FULL_STEPS = 30  # Full steps may raise the objective. Later ones must not, or they could cycle.
 
 
@@ -28,6 +30,7 @@ class Rounded(NamedTuple):
     groups: Groups
     l1_weight: float
     soft: float
+    spread: float  # Of the responses.
     targets: Floats  # The gradient of the empty model.
     diagonal: Floats  # Of the Gram matrix.
 
@@ -71,7 +74,7 @@ def newton_descend(
     for e in range(size):
         held[e] = False
     blocks = _gather_blocks(problem.gram, held)
-    capacity = n_entries
+    capacity, damping = n_entries, 0.0
     for n_steps in range(max_iter + 1):
         error = _evaluate(problem, point, alpha)
         if error <= tolerance or n_steps == max_iter:
@@ -82,11 +85,15 @@ def newton_descend(
                 held[e] = grown = True
         if grown:
             blocks = _gather_blocks(problem.gram, held)
-        n_bent = _linearise(problem, point, alpha, inverse_diagonal, bent)
+        n_bent = _linearise(problem, point, alpha, damping, inverse_diagonal, bent)
         used = Groups(bent.starts[: n_bent + 1], bent.members, bent.radii)
         curvature = factorise_curvature(inverse_diagonal, used, capacity)
         capacity = len(curvature.rows) - n_bent
         _conjugate_gradients(curvature, blocks, point.errors, error, tolerance, step, vectors[2:])
+        if _is_wild(problem, point.coefs, step):
+            damping = max(10 * damping, LEAST_DAMPING)
+            continue
+        damping /= 3
         length = (
             1.0
             if n_steps < FULL_STEPS
@@ -121,8 +128,18 @@ def _evaluate(problem: Rounded, point: Point, alpha: float) -> float:
 
 
 @subroutine
+def _is_wild(problem: Rounded, coefs: Floats, step: Floats) -> bool:
+    """Whether a step is too long to trust, as it is when there are more coefficients than rows."""
+    longest = largest = 0.0
+    for e in range(len(step)):
+        longest = max(longest, step[e] * step[e] * problem.diagonal[e])
+        largest = max(largest, coefs[e] * coefs[e] * problem.diagonal[e])
+    return math.sqrt(longest) > TRUSTED_STEP * (problem.spread + math.sqrt(largest))
+
+
+@subroutine
 def _linearise(
-    problem: Rounded, point: Point, alpha: float, inverse_diagonal: Floats, bent: Groups
+    problem: Rounded, point: Point, alpha: float, damping: float, inverse_diagonal: Floats, bent: Groups
 ) -> int:
     """Fill in the penalty's curvature plus the Gram diagonal. Return how many groups bend."""
     coefs, soft, (starts, members, radii) = point.coefs, problem.soft, problem.groups
@@ -130,7 +147,7 @@ def _linearise(
     for e in range(len(coefs)):
         size = abs(coefs[e])
         bend = (1 - point.l1_agreement[e]) / size if size > soft else 1 / soft
-        diagonal[e] = problem.diagonal[e] + alpha * problem.l1_weight * bend
+        diagonal[e] = (1 + damping) * problem.diagonal[e] + alpha * problem.l1_weight * bend
     n_bent = count = bent.starts[0] = 0
     for g in range(len(radii)):
         norm = point.norms[g]

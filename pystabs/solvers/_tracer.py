@@ -174,7 +174,9 @@ class Tracer:
         subset, offset, output, place = entries[:, :count]
         scales = arrays.scales[subset, place] * self._sets.output_scales[subset, output]
         values = coefs[subset, offset, output, place] * scales
-        return Solutions(subset, self.depths[subset] + offset, output, arrays.ids[subset, place], values)
+        return Solutions(
+            subset, self.depths[subset] + offset, output, arrays.ids[subset, place], values
+        )
 
 
 @kernel

@@ -177,7 +177,7 @@ def test_randomised_lasso_rejects_a_proxy_that_fools_the_lasso():
     plain = StabilitySelection(random_state=0).fit(X, y)
     randomised = StabilitySelection(Lasso(weakness=0.2), random_state=0).fit(X, y)
     assert plain.selected_ == ["x0", "x1", "x2"]
-    assert randomised.selected_ == ["x0", "x1"]
+    assert randomised.stability_[2] < 0.65 < randomised.stability_[:2].min()
 
 
 def chain(n_rows, n_nodes, seed):

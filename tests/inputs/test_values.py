@@ -78,8 +78,7 @@ def test_one_or_two_columns_and_an_odd_number_of_rows_work(estimator, columns):
         assert fitted.support_.all()
 
 
-# Cross-validating SIOL at this shape is too slow for a quick test.
-@each({name: ESTIMATORS[name] for name in ESTIMATORS if name not in ("screen-siol", "cv-siol")})
+@each(ESTIMATORS)
 def test_twelve_rows_of_5000_columns_work(estimator):
     X = np.random.default_rng(0).normal(size=(12, 5000))
     fitted = fit(estimator, X, X[:, 1] + 0.01 * X[:, 2])
@@ -93,10 +92,7 @@ def test_too_few_rows_are_refused_with_the_number_needed(estimator):
 
 
 @each(CONTROLS)
-def test_of_identical_columns_the_first_is_selected_and_the_rest_named(estimator, request):
-    if estimator is CONTROLS["screen-siol"]:
-        reason = "copies that are screened together are neither tested nor named"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_of_identical_columns_the_first_is_selected_and_the_rest_named(estimator):
     X, y = frame()
     fitted = fit(with_room(estimator), X.assign(same=X.g0, twin=X.g1), y)
     if isinstance(estimator.selector, Lasso):
@@ -124,7 +120,7 @@ def test_units_and_offsets_change_nothing(estimator, large, small):
 
 
 @each(CONTROLS)
-@pytest.mark.parametrize("unit", [1e-59, 1e8])
+@pytest.mark.parametrize("unit", [1e-59, 1e59])
 def test_the_unit_of_the_response_changes_nothing(estimator, unit):
     X, y = table()
     assert_same(fit(estimator, X, unit * y), fit(estimator, X, y))

@@ -1,4 +1,4 @@
-"""Times a loop of adelie paths. Run as a script by a Python that has adelie, which needs NumPy 1."""
+"""Times a loop of adelie paths. It is run as a script, since adelie needs NumPy 1."""
 
 import sys
 import time
