@@ -39,7 +39,7 @@ def conic_fit(
         loss = cp.sum_squares(Y - predictor) / 2
     tight = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-13)
     cp.Problem(cp.Minimize(loss + len(X) * penalty(coefs))).solve(
-        cp.CLARABEL, max_iter=500, **tight
+        cp.CLARABEL, max_iter=500, max_step_fraction=0.8, **tight
     )
     found = coefs.value / scales
     return found, intercepts.value[0] - found @ means if fit_intercept else np.zeros(Y.shape[1])

@@ -16,7 +16,7 @@ _PHRASES = {
     "Lasso or GroupLasso": "lasso() or group_lasso()",
     "use SIOL": "use siol()",
     "in summary() or --output": "in as.data.frame()",
-    'pip install "pystabs[plink]"': 'install_pystabs(source, pip_options = "bed-reader")',
+    "pip install bed-reader": 'install_pystabs(source, pip_options = "bed-reader")',
     "alpha must": "lambda must",
     "alphas must": "lambdas must",
     "random_state must": "seed must",

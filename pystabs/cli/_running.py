@@ -50,7 +50,7 @@ def _connect(address: str) -> Any:
     try:
         from dask.distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask; run: pip install "pystabs[dask]"') from None
+        raise InputError('--scheduler needs Dask; run: pip install "dask[distributed]"') from None
     if not address.rpartition(":")[2].isdecimal():  # Dask would guess a port, or a whole cluster.
         raise InputError(f"--scheduler must end in a port, as in tcp://host:8786; got {address!r}.")
     try:

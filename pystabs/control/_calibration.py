@@ -104,12 +104,12 @@ class Calibration:
         if value >= self.n_elements:
             raise InputError(
                 f"q must be above 0 and below {self.n_elements}, the number of candidates; "
- f"got {value:g}."
+                f"got {value:g}."
             )
         if value >= largest:
             raise InputError(
                 f"The rows of a subsample cannot support q = {value:g}; "
- f"use q above 0 and below {largest:g}."
+                f"use q above 0 and below {largest:g}."
             )
         return value
 

@@ -114,5 +114,5 @@ class CrossValidation(FeatureAnalysis):
         return (
             "Cross-validation puts no bound on false positives, and often most of its picks are "
             f"false. The penalty {self.alpha_:.3g} predicted best over "
- f"{self.folds_.max() + 1} folds."
+            f"{self.folds_.max() + 1} folds."
         )

@@ -135,7 +135,7 @@ def folds_for(cv: Any, data: Dataset, sampler: Sampler) -> Ints:
     else:
         raise InputError(
             f"cv must be a number of folds, a splitter, or a fold for each of the "
- f"{len(data.kept)} rows."
+            f"{len(data.kept)} rows."
         )
     if folds.min() < 0 or data.n_rows - np.bincount(folds).max() < 2:
         raise InputError("cv must put every row in a fold, and leave at least 2 rows outside each.")

@@ -83,7 +83,7 @@ class StabilityAnalysis(Analysis):
         if choice("assumption", self.assumption, ASSUMPTIONS) != "none" and not paired:
             raise InputError(
                 f'The {self.assumption} bound needs sampling="complementary" '
-"(--sampling complementary)."
+                "(--sampling complementary)."
             )
         n_draws = count("n_subsamples", self.n_subsamples, at_least=2)
         fraction = number("sample_fraction", self.sample_fraction, above=0, below=1)

@@ -21,7 +21,7 @@ _MAGIC = b"\x6c\x1b\x01"
 def read_plink(path: FilePath, *, samples: Iterable[str] | None = None) -> Genotypes:
     """Read PLINK's .bed, .bim and .fam files, at one byte a call.
 
-    Needs bed-reader: ``pip install "pystabs[plink]"``.
+    Needs bed-reader: ``pip install bed-reader``.
 
     Parameters
     ----------
@@ -41,7 +41,7 @@ def read_plink(path: FilePath, *, samples: Iterable[str] | None = None) -> Genot
         from bed_reader import open_bed
     except ImportError:
         raise InputError(
-            'Reading PLINK files needs bed-reader; run: pip install "pystabs[plink]"'
+            "Reading PLINK files needs bed-reader; run: pip install bed-reader"
         ) from None
 
     bed, bim, fam = plink_files(path)

@@ -139,7 +139,12 @@ def _is_wild(problem: Rounded, coefs: Floats, step: Floats) -> bool:
 
 @subroutine
 def _linearise(
-    problem: Rounded, point: Point, alpha: float, damping: float, inverse_diagonal: Floats, bent: Groups
+    problem: Rounded,
+    point: Point,
+    alpha: float,
+    damping: float,
+    inverse_diagonal: Floats,
+    bent: Groups,
 ) -> int:
     """Fill in the penalty's curvature plus the Gram diagonal. Return how many groups bend."""
     coefs, soft, (starts, members, radii) = point.coefs, problem.soft, problem.groups

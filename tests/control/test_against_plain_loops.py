@@ -85,7 +85,8 @@ def test_siol_supports(kind):
     np.testing.assert_array_equal(fitted.stability_, np.mean(np.abs(fits) > 1e-6, axis=0))
 
 
-def test_a_batch_that_stopped_early_is_taken_further():
+def test_a_batch_that_stopped_early_is_taken_further(monkeypatch):
+    monkeypatch.setattr("pystabs.selectors._penalised.SMALL_CELLS", 0)
     X, y = planted("A", 120, 60, seed=3)
     y[:60] *= 5
     rng = np.random.default_rng(0)

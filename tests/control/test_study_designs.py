@@ -12,6 +12,7 @@ from pystabs import (
     GraphSelection,
     GroupLasso,
     InputError,
+    InputWarning,
     Lasso,
     ScreenAndClean,
     StabilitySelection,
@@ -80,6 +81,15 @@ def test_unidentified_coefficients_get_no_evidence():
     np.testing.assert_allclose(found[3:5], t_test_pvalues(X, y)[3:], rtol=1e-6)
 
 
+def test_a_signal_lost_to_its_copy_is_reported():
+    X, _ = planted("A", 60, 6, seed=2)
+    X[:, 1], y = X[:, 0], X[:, 0] + np.random.default_rng(2).normal(size=60) / 4
+    with pytest.warns(InputWarning, match="x0, x1 passed most screens but could not be tested"):
+        fitted = ScreenAndClean(GroupLasso(2), random_state=0).fit(X, y)
+    assert fitted.pvalues_[:2].tolist() == [6, 6]
+    assert fitted.copies_["x0"] == ["x1"]
+
+
 def test_a_factor_gets_one_f_test():
     rng = np.random.default_rng(3)
     frame = pd.DataFrame({"x": rng.normal(size=60), "site": rng.choice(list("abcd"), 60)})
@@ -101,8 +111,11 @@ def test_a_confounded_marker_is_selected_only_without_the_covariate(method, sele
     X[:, 0] += 2 * ancestry
     y = 1.5 * ancestry + X[:, 10] + rng.normal(size=300) / 2
     y = y > 0 if selector.get_params().get("family") == "binomial" else y
-    assert method(selector, random_state=0).fit(X, y).support_[0]
-    adjusted = method(selector, random_state=0).fit(X, y, covariates=ancestry)
+    estimator = method(selector, random_state=0)
+    if method is ScreenAndClean:
+        estimator.set_params(n_splits=2, cv=3)
+    assert estimator.fit(X, y).support_[0]
+    adjusted = estimator.fit(X, y, covariates=ancestry)
     assert adjusted.support_.shape == (40,)
     assert adjusted.support_[10]
     assert not adjusted.support_[0]

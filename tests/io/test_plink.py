@@ -71,7 +71,7 @@ def test_damaged_files(stem, suffix, content, message):
 
 def test_without_the_extra(stem, monkeypatch):
     monkeypatch.setitem(sys.modules, "bed_reader", None)
-    with pytest.raises(InputError, match=r"pystabs\[plink\]"):
+    with pytest.raises(InputError, match=r"bed-reader"):
         read_plink(stem)
 
 

@@ -1,10 +1,11 @@
 """Limits, paths, certificates and ties."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.exceptions import ConvergenceWarning
 
-from pystabs import SIOL, GroupLasso, Lasso, StabilitySelection, simulate
+from pystabs import SIOL, GroupLasso, InputWarning, Lasso, StabilitySelection, simulate
 from tests.oracles import planted, standardised
 
 WINDOWS = simulate.paper_groups("siol", 60)
@@ -100,6 +101,29 @@ def test_the_first_of_identical_columns_takes_the_weight(family, size):
     doubled = GroupLasso(size, family=family).path(np.hstack([X, 3 - 2 * X]), y, alone.alphas[:200])
     assert not doubled.coefs[:, 30:].any()
     np.testing.assert_allclose(doubled.coefs[:, :30], alone.coefs[:200], atol=1e-6)
+
+
+@selectors
+@pytest.mark.parametrize("unit", [1e-30, 1e9, 1e30])
+def test_the_unit_of_the_response_scales_the_path(make, unit):
+    X, y = planted("E", 50, 60, seed=5)
+    plain, scaled = make().path(X, y), make().path(X, unit * y)
+    assert scaled.dual_gaps.max() < 1e-6
+    np.testing.assert_allclose(scaled.coefs / unit, plain.coefs, atol=1e-6)
+
+
+@pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
+def test_siol_converges_with_far_more_coefficients_than_rows():
+    X = np.random.default_rng(0).normal(size=(4, 2000))
+    assert SIOL(2, alpha=0.2).fit(X, X[:, 1] + X[:, 2]).dual_gap_ < 1e-6
+
+
+def test_score_matches_rows_by_label():
+    X, y = planted("A", 50, 6, seed=5)
+    X, y = pd.DataFrame(X, index=np.arange(50) + 7), pd.Series(y, index=np.arange(50) + 7)
+    fitted = Lasso().fit(X, y)
+    with pytest.warns(InputWarning, match="matched by label"):
+        assert fitted.score(X, y[::-1]) == fitted.score(X, y) > 0.5
 
 
 def test_a_zero_inside_an_active_group_is_selected():

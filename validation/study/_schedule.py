@@ -93,7 +93,7 @@ def on_dask(address: str, n_jobs: int) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--dask needs Dask; run pip install "pystabs[dask]".') from None
+        raise InputError('--dask needs Dask; run pip install "dask[distributed]".') from None
     # Warnings are caught for the whole process, so each worker must have one thread.
     local = {"n_workers": n_jobs if n_jobs > 0 else None, "threads_per_worker": 1}
     client = Client(**local, dashboard_address=None) if address == "local" else Client(address)
