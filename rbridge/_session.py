@@ -1,5 +1,6 @@
 """The embedded R session: starting it, and calling the functions in r/."""
 
+import os
 import sys
 import threading
 import warnings
@@ -55,12 +56,17 @@ def start() -> Any:
     """Start R, and return an environment holding our functions, apart from the user's own."""
     if "rpycall" in sys.modules:  # The module through which reticulate embeds Python.
         raise RUnavailableError("rbridge cannot start R from inside R; run it from Python itself.")
+    library_path = os.environ.get("LD_LIBRARY_PATH")
     try:
         from rpy2 import rinterface
 
         rinterface.initr()
     except Exception as cause:  # A mismatch surfaces as any of several types, one of them cffi's.
         raise RUnavailableError(explain_failure(cause)) from cause
+    finally:  # rpy2 puts R's folders first, where a later child process may find another Python.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if library_path is not None:
+            os.environ["LD_LIBRARY_PATH"] = library_path
     base = rinterface.baseenv
     functions = base["new.env"](parent=base)
     for path in sorted(_R_FOLDER.glob("*.R")):

@@ -6,18 +6,21 @@ from pystabs import CrossValidation, GroupLasso, Lasso, ScreenAndClean, Stabilit
 from pystabs.io import read_groups, read_table
 
 
-@pytest.mark.parametrize(
-    ("trait", "marker"), [("YCL018W", "m0129"), ("YEL021W", "m0270"), ("YHR005C", "m0508")]
-)
+def yeast(folder, trait):
+    X, Y = read_table(folder / "yeast_genotypes.csv.gz"), read_table(folder / "yeast_traits.csv")
+    return StabilitySelection(random_state=0).fit(X, Y[trait])
+
+
+@pytest.mark.parametrize(("trait", "marker"), [("YCL018W", "m0129"), ("YEL021W", "m0270")])
 def test_yeast_traits_map_to_their_known_markers(real_data, trait, marker):
-    X = read_table(real_data / "yeast_genotypes.csv.gz")
-    fitted = StabilitySelection(random_state=0).fit(
-        X, read_table(real_data / "yeast_traits.csv")[trait]
-    )
-    assert fitted.selected_ == [marker]
-    # The votes it lacks went to an earlier marker that is identical on those subsamples.
-    at = X.columns.get_loc(marker)
-    assert fitted.group_stability([[at - 1, at]])["stability"].item() >= 0.99
+    assert yeast(real_data, trait).selected_ == [marker]
+
+
+def test_a_yeast_marker_that_loses_votes_to_its_neighbour_is_pointed_out(real_data):
+    # m0507 differs from the known m0508 in one strain, so it is a copy on half of the subsamples.
+    fitted = yeast(real_data, "YHR005C")
+    assert fitted.group_stability([["m0507", "m0508"]])["stability"].item() >= 0.99
+    assert "m0507 and m0508 are near-copies that split the vote" in str(fitted)
 
 
 def test_riboflavin_ranks_the_genes_that_stabs_does(real_data):

@@ -99,7 +99,7 @@ class Analysis(BaseEstimator, ABC):
 
     def _with_settings(self, **settings: Any) -> Self:
         check_is_fitted(self)
-        return copy(self).set_params(**settings)  # type: ignore[no-any-return]
+        return copy(self).set_params(**settings)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_record")
@@ -211,7 +211,7 @@ class FeatureAnalysis(SelectorMixin, Analysis):
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self)
-        return self._selected.reshape(-1, self.n_features_in_).any(axis=0)
+        return np.asarray(self._selected.reshape(-1, self.n_features_in_).any(axis=0))
 
     def _shaped(self, values: NDArray[Any]) -> NDArray[Any]:
         n_outputs = len(self._record.responses)

@@ -21,7 +21,7 @@ def checked_objective(objective: Any) -> Objective:
         raise InputError(
             f"objective must be a function of (true, false) positives; got {objective!r}."
         )
-    return objective  # type: ignore[no-any-return]
+    return objective
 
 
 def best_setting(

@@ -7,8 +7,10 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
-from pystabs.control._base import FeatureAnalysis
+from pystabs.control._base import FeatureAnalysis, Outcome
 from pystabs.control._choice import Objective
+from pystabs.control._parallel import Runner
+from pystabs.control._split_votes import split_vote_notes
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.errors import InputError
 from pystabs.selectors._groups import read_groups
@@ -124,6 +126,13 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.progress = progress
+
+    def _run(self, runner: Runner, rng: np.random.Generator) -> Outcome:
+        outcome, data = super()._run(runner, rng), runner.job.data
+        data.notes.extend(
+            split_vote_notes(data, self._votes, self._step, self._selected, self.threshold_)
+        )
+        return outcome
 
     def group_stability(self, groups: Any = None) -> pd.DataFrame:
         """Return the share of subsamples that picked any feature of each group, best first.

@@ -135,6 +135,7 @@ class StabilityAnalysis(Analysis):
             new.q = self._largest_pick()
             if new._step < len(self.alphas_) - 1:
                 new.alphas = self.alphas_[: new._step + 1]
+                new.threshold, new.pfer = new.threshold_ if pfer else threshold, None
         elif not isinstance(self.q, int | float) or self._votes.first_past(self.q) != new._step:
             new.q = (
                 float(sizes[: new._step].max(initial=0) + 999 * sizes[new._step]) / 1000 or self.q

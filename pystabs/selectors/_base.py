@@ -175,7 +175,7 @@ class PenalisedSelector(RegressorMixin, BaseEstimator, ABC):
         parts = [paths.solve(np.array([len(alphas)]))]
         while paths.depths[0] < len(alphas):
             parts.append(paths.solve(np.array([len(alphas)])))
-        found = Solutions(*map(np.concatenate, zip(*parts, strict=True)))
+        found = Solutions.joined(parts)
         if paths.n_unconverged:
             data.warn(unconverged_message(paths.n_unconverged), ConvergenceWarning)
 

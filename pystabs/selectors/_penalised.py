@@ -147,7 +147,7 @@ class PenalisedPaths:
             subset=found.subset // self._n_tasks, output=found.subset % self._n_tasks
         )
         if self._held is not None:
-            found = Solutions(*map(np.concatenate, zip(self._held, found, strict=True)))
+            found = Solutions.joined([self._held, found])
         complete = found.step < self.depths[found.subset]  # All responses must have got this far.
         self._held = found.where(~complete)
         return found.where(complete)

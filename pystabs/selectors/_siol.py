@@ -105,9 +105,10 @@ class SIOL(PenalisedSelector):
         columns = {name: features.columns_of(members) for name, members in groups.items()}
         inputs = _weighted(columns, self.input_weights, "input_weights")
         alone = {int(members[0]) for members in groups.values() if len(members) == 1}
-        for factor in np.flatnonzero(features.widths > 1):
+        for factor in np.flatnonzero(features.widths > 1).tolist():
             if factor not in alone:
-                inputs.append((features.columns_of(factor[None]), features.widths[factor] ** 0.5))
+                dummies = features.columns_of(np.array([factor]))
+                inputs.append((dummies, len(dummies) ** 0.5))
         if isinstance(self.output_groups, str) and self.output_groups == "all":
             output_groups = {"all": np.arange(shape[0])}
         else:

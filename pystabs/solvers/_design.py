@@ -78,7 +78,7 @@ class Design:
         return np.concatenate([self._block_means(span) for span in self.spans])
 
     def count_missing(self) -> int:
-        return sum(np.count_nonzero(self._read(span) == self.missing) for span in self.spans)
+        return sum(int(np.count_nonzero(self._read(span) == self.missing)) for span in self.spans)
 
     def blocks(self) -> Iterator[tuple[slice, Singles]]:
         """Yield all columns, centred, in single precision, a block at a time."""

@@ -42,7 +42,7 @@ class DisjointPenalty:
 
     def solve(self, sets: WorkingSets, segment: Segment) -> None:
         model = sets.model
-        terms = (self.weights, self.l1_ratio, model.precision, model.max_iter)
+        terms = (self.grouped or None, self.weights, self.l1_ratio, model.precision, model.max_iter)
         units = self.unit_of[sets.arrays.ids]
         if model.binomial:
             solve_logistic(sets.arrays, segment, units, *terms, sets.basis, sets.predictor)

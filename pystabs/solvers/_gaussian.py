@@ -18,17 +18,26 @@ from pystabs.solvers._gram import (
     subtract_fit,
 )
 from pystabs.solvers._group_lasso import group_descend
-from pystabs.solvers._jit import Floats, Ints, allocating_kernel, inlined
+from pystabs.solvers._jit import Floats, Ints, allocating_kernel, subroutine
 from pystabs.solvers._lasso import lasso_descend
 from pystabs.solvers._problem import Segment
 
 
-@inlined
+@subroutine
 def descend(
-    gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats, gradient: Floats
+    grouped: bool | None,
+    gram: Gram,
+    terms: Terms,
+    active: Active,
+    alpha: float,
+    coefs: Floats,
+    gradient: Floats,
 ) -> int:
-    """Minimise the quadratic model plus the penalty, and return the number of steps taken."""
-    if len(terms.labels) == gram.width:
+    """Minimise the quadratic model plus the penalty, and return the number of steps taken.
+
+    `grouped` is True or None: numba compiles only the branch that a test for None leaves.
+    """
+    if grouped is None:
         return lasso_descend(gram, terms, active, alpha, coefs, gradient)
     return group_descend(gram, terms, active, alpha, coefs, gradient)
 
@@ -38,6 +47,7 @@ def solve_gaussian(
     sets: Arrays,
     segment: Segment,
     units: Ints,
+    grouped: bool | None,
     weights: Floats,
     l1_ratio: float,
     precision: float,
@@ -70,7 +80,9 @@ def solve_gaussian(
 
         for step in range(segment.lengths[i]):
             alpha = segment.alphas[i, step]
-            segment.iterations[i, step] = descend(gram, terms, active, alpha, coefs, gradient)
+            segment.iterations[i, step] = descend(
+                grouped, gram, terms, active, alpha, coefs, gradient
+            )
             solution, residual = segment.coefs[i, step, 0], segment.residuals[i, step, 0, :n_rows]
             for j in range(width):
                 solution[j] = coefs[j]

@@ -1,5 +1,6 @@
 """How kernels are compiled and cached, and the array types that they take."""
 
+import gc
 import sys
 import threading
 from collections.abc import Callable
@@ -31,7 +32,7 @@ def kernel(function: _Function, counts_references: bool = False) -> _Function:
 
     It may not allocate: counting references to arrays would cost more than small problems do.
     """
-    options = _OPTIONS | {"_nrt": counts_references}
+    options: dict[str, Any] = _OPTIONS | {"_nrt": counts_references}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the package nor the user's cache folder is writable.
@@ -40,13 +41,8 @@ def kernel(function: _Function, counts_references: bool = False) -> _Function:
 
 def subroutine(function: _Function, counts_references: bool = False) -> _Function:
     """Compile a function that only kernels call. It is cached as part of them."""
-    options = _OPTIONS | {"_nrt": counts_references, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"_nrt": counts_references, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(**options)(function))
-
-
-def inlined(function: _Function) -> _Function:
-    """Copy a function into its callers. Each level of calls has the compiler optimise all below."""
-    return cast(_Function, numba.njit(inline="always")(function))
 
 
 def allocating_kernel(function: _Function) -> _Function:
@@ -63,21 +59,32 @@ def span(start: int, stop: int) -> range:
     return range(np.uint64(start), np.uint64(stop))
 
 
-class _CompileNotice(event.Listener):
-    """Explains the pause when a kernel is not in the cache."""
+class _WhileCompiling(event.Listener):
+    """Explains the pause when a kernel is not in the cache, and shortens it."""
 
-    shown = False
+    def __init__(self) -> None:
+        self._explained = False
+        self._was_collecting: list[bool] = []
 
     def on_start(self, started: Any) -> None:
-        if not self.shown and started.data["dispatcher"].py_func.__module__.startswith("pystabs"):
-            self.shown = True
+        if not _is_ours(started):
+            return
+        self._was_collecting.append(gc.isenabled())
+        gc.disable()  # The compiler's many objects would set it off again and again.
+        if not self._explained:
+            self._explained = True
             # Inside R, sys.stderr is R's console, which only the main thread may touch.
             in_main = threading.current_thread() is threading.main_thread()
             stream = sys.stderr if in_main else sys.__stderr__
             print("pystabs: compiling its solvers; later runs reuse them.", file=stream)
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if _is_ours(ended) and self._was_collecting.pop():
+            gc.enable()
 
 
-event.register("numba:compile", _CompileNotice())
+def _is_ours(compilation: Any) -> bool:
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("pystabs")
+
+
+event.register("numba:compile", _WhileCompiling())

@@ -34,6 +34,7 @@ def solve_logistic(
     sets: Arrays,
     segment: Segment,
     units: Ints,
+    grouped: bool | None,
     weights: Floats,
     l1_ratio: float,
     precision: float,
@@ -80,7 +81,7 @@ def solve_logistic(
                     break
                 for j in range(width):
                     move[j] = coefs[j]
-                moved = descend(gram, terms, active, alpha, coefs, gradient) > 0
+                moved = descend(grouped, gram, terms, active, alpha, coefs, gradient) > 0
                 if not moved and unexplained <= precision * precision / 100:
                     break
                 n_steps += 1

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
+import numpy as np
+
 from pystabs.solvers._design import Design
 from pystabs.solvers._jit import Floats, Ints, Mask, Singles
 
@@ -81,5 +83,9 @@ class Solutions(NamedTuple):
     column: Ints
     coef: Floats  # On the scale of the data.
 
+    @staticmethod
+    def joined(parts: list["Solutions"]) -> "Solutions":
+        return Solutions._make(np.concatenate(values) for values in zip(*parts, strict=True))
+
     def where(self, kept: Mask) -> "Solutions":
-        return Solutions(*(values[kept] for values in self))  # type: ignore[arg-type]
+        return Solutions._make(values[kept] for values in self)

@@ -62,7 +62,9 @@ class OverlappingPenalty:
         self.l1_weight = l1_weight
         # Gradients within these, times alpha, can be shared evenly among the groups.
         shares = np.repeat(self.groups.radii / np.sqrt(sizes), sizes)
-        self.capacities = l1_weight + np.bincount(self.groups.members, shares, elements.size)
+        self.capacities = (
+            l1_weight + np.bincount(self.groups.members, shares, elements.size)
+        ).astype(np.float64)
         self.unpenalised = (self.capacities == 0).reshape(shape).any(axis=0)
         self.unit_of = np.arange(shape[1])
 
@@ -77,7 +79,7 @@ class OverlappingPenalty:
 
     def solve(self, sets: WorkingSets, segment: Segment) -> None:
         model = sets.model
-        for i in np.flatnonzero(segment.lengths):
+        for i in np.flatnonzero(segment.lengths).tolist():
             _solve_subset(
                 sets.arrays, segment, i, self.groups, self.l1_weight, self.capacities,
                 model.precision, model.max_iter,

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from pystabs.solvers._arrays import Arrays
-from pystabs.solvers._jit import Floats, Ints, Mask, kernel, span
+from pystabs.solvers._jit import Floats, Ints, Mask, kernel
 from pystabs.solvers._problem import Model, Segment, Solutions
 from pystabs.solvers._screen import Screen
 from pystabs.solvers._working_sets import WorkingSets
@@ -76,18 +76,20 @@ class Tracer:
         largest = reach.max(axis=0, keepdims=True)
         nobody = np.zeros_like(self._exact[:1])
 
-        def may_select(alpha: float) -> bool:
+        def may_select(step: int) -> bool:
             return bool(
-                self._penalty.candidates(largest * np.float32(alphas[0] / alpha), nobody).any()
+                self._penalty.candidates(
+                    largest * np.float32(alphas[0] / alphas[step]), nobody
+                ).any()
             )
 
-        self.depths[:] = bisect_left(alphas, True, key=may_select)
+        self.depths[:] = bisect_left(range(len(alphas)), True, key=may_select)
         self._screen.date(alphas[max(self.depths[0] - 1, 0)])
 
     def advance(self, goals: Ints) -> Solutions:
         """Go some way towards these depths, and return the solutions that were certified."""
         sets, screen, penalty = self._sets, self._screen, self._penalty
-        n_moving = max(np.count_nonzero(goals > self.depths), 1)
+        n_moving = max(int(np.count_nonzero(goals > self.depths)), 1)
         budget = min(NEW_COLUMNS + sets.member.shape[1] / 100, MOST_NEW_COLUMNS) * n_moving
         budget += np.count_nonzero(self._held) / 2 * n_moving / len(goals)
         lengths, n_new = self._prepare(goals - self.depths, budget)
@@ -101,7 +103,9 @@ class Tracer:
         reach = screen.bound(segment.residuals, segment.alphas, lengths)
         solved_widths = sets.arrays.widths.copy()
         suspects = penalty.candidates(reach, sets.member)
-        n_new += np.count_nonzero(suspects) // 2  # Checking one costs about half of holding it.
+        n_new += (
+            int(np.count_nonzero(suspects)) // 2
+        )  # Checking one costs about half of holding it.
         valid = penalty.certify(sets, segment, suspects)
         found = self._accept(segment, valid, solved_widths)
 
@@ -124,7 +128,7 @@ class Tracer:
             ends = self._alphas[(self.depths + lengths - 1).clip(0)]
             reach = self._screen.forecast(ends, lengths > 0, penalty.margin)
             wanted = penalty.candidates(reach, self._held) | self._held
-            n_new = np.count_nonzero(wanted & ~sets.member)
+            n_new = int(np.count_nonzero(wanted & ~sets.member))
             if n_new < 2 * budget or lengths.max() <= LEAST_STRIDE:
                 break
             self._stride = max(lengths.max() // 2, LEAST_STRIDE)
@@ -158,7 +162,7 @@ class Tracer:
             if self.predictors is not None:
                 self.predictors[solved] = segment.predictors[subset, offset]
         if sets.whitening:
-            for i in moved:
+            for i in moved.tolist():
                 width = solved_widths[i]
                 sets.whitening.whiten(i, arrays.ids[i, :width], segment.coefs[i, :, 0, :width].T)
         found = self._selected(segment.coefs, lengths)
@@ -191,9 +195,9 @@ def _list_entries(
         for step in range(lengths[i]):
             for output in range(coefs.shape[2]):
                 solution, dust, listed = coefs[i, step, output], dusts[i, output], 0
-                for j in span(0, width):
+                for j in range(width):
                     if abs(solution[j]) * norms[j] > dust and j >= listed:
-                        listed = np.int64(j)
+                        listed = j
                         while listed > 0 and own[listed - 1] == own[j]:
                             listed -= 1
                         while listed < width and own[listed] == own[j]:

@@ -108,6 +108,7 @@ def test_near_copies_split_the_vote_but_their_group_is_stable():
     fitted = StabilitySelection(q=2, n_subsamples=40, random_state=0).fit(X, y)
     assert fitted.stability_[7:].max() < 0.8
     assert fitted.group_stability({"locus": [7, 8, 9, 10]})["stability"].item() > 0.9
+    assert "are near-copies that split the vote" in str(fitted)
 
 
 @each(ESTIMATORS)

@@ -66,6 +66,15 @@ def test_a_mismatch_is_explained(tmp_path):
     assert 'pip install "rpy2==3.5.17"' in report
 
 
+def test_starting_r_leaves_the_library_path_of_child_processes_alone():
+    needs_r()
+    path = "os.environ.get('LD_LIBRARY_PATH')"
+    script = (
+        f"import os, rbridge; old = {path}; rbridge.package_version('base'); assert {path} == old"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
 def test_report_agrees_with_the_session():
     needs_r("glmnet")
     report = dict(line.split(maxsplit=1) for line in python("-m", "rbridge").splitlines())

@@ -11,7 +11,7 @@ from validation.benchmarks import comparison, scale
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
-PARTS = ("peers", "dense", "threads", "scale")
+PARTS = ("peers", "dense", "threads", "scale", "compile")
 
 
 def main(argv: list[str]) -> int:
@@ -35,6 +35,7 @@ def main(argv: list[str]) -> int:
         "dense": lambda: comparison.dense_paths(workloads, options.repeats),
         "threads": lambda: comparison.threads_and_memory(workloads, options.repeats),
         "scale": lambda: scale.at_scale(workloads),
+        "compile": scale.compiling,
     }
     print(_machine(), flush=True)
     with threadpool_limits(1):

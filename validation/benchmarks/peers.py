@@ -73,7 +73,7 @@ def _clarabel(work: Workload, fitted: Any, repeats: int) -> float:
     problem = cp.Problem(
         cp.Minimize(cp.sum_squares(Y - X @ B) / (2 * len(X)) + fitted.alpha_ * penalty)
     )
-    times = []
+    times: list[Any] = []
     for _ in range(repeats):
         problem.solve(cp.CLARABEL, warm_start=False, max_threads=1)
         times.append(problem.solver_stats.solve_time)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -42,14 +43,20 @@ def at_scale(workloads: Workloads) -> Table:
             f"{taken:.3g}",
             f"{peak:.0f}",
         ]
-        if not workloads.tiny:
-            with patch.dict(os.environ, NUMBA_CACHE_DIR=folder):
-                (first, rest), _ = in_new_process(_compile)
-            yield [
-                "Compiling for a first lasso run; for everything",
-                f"{first:.3g}; {first + rest:.3g}",
-                "",
-            ]
+
+
+def compiling() -> Table:
+    yield ["First run of", "Seconds"]
+    jobs = {
+        "Lasso": [Lasso()],
+        "Group lasso": [GroupLasso(3)],
+        "Binomial group lasso": [GroupLasso(3, family="binomial")],
+        "SIOL": [SIOL(3)],
+    }
+    jobs["All selectors"] = [Lasso(family="binomial"), *(job[0] for job in jobs.values())]
+    for name, selectors in jobs.items():
+        with TemporaryDirectory() as folder, patch.dict(os.environ, NUMBA_CACHE_DIR=folder):
+            yield [name, f"{in_new_process(_first_fits, selectors)[0]:.0f}"]
 
 
 def _write_genome(path: Path, n_rows: int, n_snps: int) -> None:
@@ -111,9 +118,7 @@ def _select_for_many_traits(X: np.ndarray, n_traits: int) -> float:
     return seconds(lambda: estimator.fit(X, np.hstack(modules)))
 
 
-def _compile() -> tuple[float, float]:
+def _first_fits(selectors: list[Any]) -> float:
     X = np.random.default_rng(0).normal(size=(40, 12))
-    y = X[:, 0] + X[:, 1]
-    first = seconds(lambda: StabilitySelection().fit(X, y))
-    others = (CrossValidation(GroupLasso(3)), Lasso(family="binomial"), SIOL(3))
-    return first, seconds(lambda: [each.fit(X, y > 0) for each in others])
+    y = X[:, 0] + X[:, 1] > 0
+    return seconds(lambda: [CrossValidation(selector).fit(X, y) for selector in selectors])
