@@ -49,6 +49,8 @@ class Runner:
 
     def __exit__(self, *error: object) -> None:
         self.job.cancelled = True
+        if error[0] is not None and isinstance(self.job, Job):
+            self.job.data.design.abandoned = True
         self._stack.close()
 
     def map(

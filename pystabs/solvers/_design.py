@@ -30,6 +30,7 @@ class Design:
         self._means: dict[int, Floats] = {}
         self._blocks: dict[int, Singles] = {}
         self.spare: Spare = {}
+        self.abandoned = False  # Stops other threads partway through a long pass.
         self._is_small = self.n_rows * self.n_columns <= CACHED_CELLS
         self._table: Floats | None = None  # All columns, as rows.
         self._uncopied: set[int] = set()
@@ -83,6 +84,8 @@ class Design:
     def blocks(self) -> Iterator[tuple[slice, Singles]]:
         """Yield all columns, centred, in single precision, a block at a time."""
         for span in self.spans:
+            if self.abandoned:
+                raise InterruptedError("The fit that this batch belongs to has been stopped.")
             yield span, self.block(span)
 
     def block(self, span: slice) -> Singles:

@@ -1,5 +1,6 @@
 """The columns on which each subset of a batch is solved, standardised within that subset."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._problem import Model, Segment
 from pystabs.solvers._standardise import DEPENDENT, centre, orthonormal_basis, standardised
 from pystabs.solvers._whitening import Whitening
+
+TABLE_CELLS = 2**21
 
 
 class Source(NamedTuple):
@@ -89,27 +92,23 @@ class WorkingSets:
         by_unit = np.lexsort((self.model.penalty.unit_of[ids], subsets))
         return subsets[by_unit], ids[by_unit]
 
-    def _source(self, subsets: Ints, ids: Ints) -> Source:
+    def _sources(self, subsets: Ints, ids: Ints) -> Iterator[tuple[slice, Source]]:
+        """Yield the pairs a part at a time, so that no table of their columns is large."""
+        model, step = self.model, max(TABLE_CELLS // self.model.design.n_rows, 1)
         gains = np.ones(len(ids)) if self.gains is None else self.gains[subsets, ids]
-        model = self.model
-        return Source(
-            *model.design.table_of(ids), subsets, gains, model.fit_intercept, model.standardize
-        )
+        for part in (slice(at, at + step) for at in range(0, len(ids), step)):
+            table, places = model.design.table_of(ids[part])
+            scaling = (gains[part], model.fit_intercept, model.standardize)
+            yield part, Source(table, places, subsets[part], *scaling)
 
     def gradients(self, subsets: Ints, ids: Ints, segment: Segment) -> Floats:
         """Return the exact gradients of these pairs at each step, without adding them."""
         sets, gradients = self.arrays, np.zeros((len(ids), segment.alphas.shape[1]))
         scratch = np.empty(sets.rows.shape[1])
         residuals = np.ascontiguousarray(segment.residuals[:, :, 0])
-        _correlate(
-            self._source(subsets, ids),
-            sets.rows,
-            sets.n_rows,
-            residuals,
-            segment.lengths,
-            scratch,
-            gradients,
-        )
+        for part, source in self._sources(subsets, ids):
+            rows, lengths = sets.rows, segment.lengths
+            _correlate(source, rows, sets.n_rows, residuals, lengths, scratch, gradients[part])
         if self.whitening:
             for i in np.unique(subsets):
                 own = slice(*np.searchsorted(subsets, [i, i + 1]))
@@ -125,7 +124,8 @@ class WorkingSets:
         before = self.arrays.widths.copy()
         widest = int((before + np.bincount(subsets, minlength=len(before))).max())
         sets = self.arrays = enlarged(self.arrays, widest, model.design.n_columns)
-        _gather(sets, self._source(subsets, ids), ids)
+        for part, source in self._sources(subsets, ids):
+            _gather(sets, source, ids[part])
         project = len(model.covariates) > 0 and not model.binomial
         if project or self.whitening:
             for i in np.unique(subsets):

@@ -11,7 +11,7 @@ from validation.benchmarks import comparison, scale
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
-PARTS = ("peers", "dense", "threads", "scale", "compile")
+PARTS = ("peers", "dense", "threads", "genome", "traits", "compile")
 
 
 def main(argv: list[str]) -> int:
@@ -34,7 +34,8 @@ def main(argv: list[str]) -> int:
         ),
         "dense": lambda: comparison.dense_paths(workloads, options.repeats),
         "threads": lambda: comparison.threads_and_memory(workloads, options.repeats),
-        "scale": lambda: scale.at_scale(workloads),
+        "genome": lambda: scale.genome(workloads),
+        "traits": lambda: scale.many_traits(workloads),
         "compile": scale.compiling,
     }
     print(_machine(), flush=True)

@@ -7,13 +7,14 @@ import adelie
 import numpy as np
 
 
-def main(path: str, group_size: int, repeats: int) -> None:
+def main(path: str, group_size: int, repeats: int, patience: int) -> None:
     data = np.load(path)
     X, y, subsamples, alphas = (data[name] for name in ("X", "y", "subsamples", "alphas"))
     starts = np.arange(0, X.shape[1], group_size)
-    for again in range(repeats + 1):
+
+    def loop(count: int) -> float:
         start = time.perf_counter()
-        for rows in subsamples if again else subsamples[:2]:  # The first round only warms up.
+        for rows in subsamples[:count]:
             part = X[rows]
             part -= part.mean(axis=0)
             part /= np.maximum(part.std(axis=0), 1e-12)
@@ -25,9 +26,14 @@ def main(path: str, group_size: int, repeats: int) -> None:
                 early_exit=False,
                 progress_bar=False,
             )
-        if again:
-            print(time.perf_counter() - start)
+        return time.perf_counter() - start
+
+    loop(2)
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < patience:
+        times.append(loop(len(subsamples)))
+    print(*times)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))
+    main(sys.argv[1], *map(int, sys.argv[2:]))

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from functools import partial
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 
 from pystabs import ScreenAndClean, StabilitySelection
-from validation.benchmarks.measuring import in_new_process, seconds, warm_median
+from validation.benchmarks.measuring import in_new_process, patient_median, seconds, warm_median
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workload, Workloads
 
@@ -79,9 +79,8 @@ def dense_paths(workloads: Workloads, repeats: int) -> Table:
             work = workloads.make(kind, name)
             estimator = ScreenAndClean(work.selector, n_splits=1, random_state=0, progress=False)
             estimator.fit(work.X, work.y).set_params(n_splits=10)
-            times.append(
-                median(seconds(partial(estimator.fit, work.X, work.y)) for _ in range(repeats))
-            )
+            fit = partial(estimator.fit, work.X, work.y)
+            times.append(patient_median(partial(seconds, fit), repeats))
             floors.append(_one_product(work, repeats))
         yield [
             f"{job} screen and clean",

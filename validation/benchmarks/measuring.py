@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
+PATIENCE = 15  # Seconds after which a timing is not repeated again.
+
 
 def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
@@ -19,9 +21,16 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def patient_median(timing: Callable[[], float], repeats: int) -> float:
+    times = [timing()]
+    while len(times) < repeats and sum(times) < PATIENCE:
+        times.append(timing())
+    return median(times)
+
+
 def warm_median(work: Callable[[], object], repeats: int) -> float:
     work()
-    return median(seconds(work) for _ in range(repeats))
+    return patient_median(lambda: seconds(work), repeats)
 
 
 def in_new_process(function: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:

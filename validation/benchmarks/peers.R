@@ -1,8 +1,9 @@
-# Times one R peer. Arguments: job, data file, rows, columns, q, group size, repeats.
+# Times one R peer. Arguments: job, data file, rows, columns, q, group size, repeats, and the
+# seconds after which to stop repeating.
 # Prints the seconds of each repeat, or nothing if a package is missing.
 arguments <- commandArgs(trailingOnly = TRUE)
 job <- arguments[1]
-sizes <- as.numeric(arguments[3:7])
+sizes <- as.numeric(arguments[3:8])
 n <- sizes[1]
 d <- sizes[2]
 q <- floor(sizes[3])
@@ -40,4 +41,8 @@ run <- function(share) {
 
 set.seed(0)
 invisible(run(0.02))
-for (again in seq_len(sizes[5])) cat(system.time(run(1))[["elapsed"]], "\n")
+times <- numeric()
+while (length(times) < sizes[5] && sum(times) < sizes[6]) {
+  times <- c(times, system.time(run(1))[["elapsed"]])
+}
+cat(times, "\n")

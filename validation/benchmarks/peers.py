@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from pystabs import GroupLasso
+from validation.benchmarks.measuring import PATIENCE, patient_median
 from validation.benchmarks.workloads import GROUP_SIZE, Workload
 
 HERE = Path(__file__).parent
@@ -42,12 +43,12 @@ class Peers:
                 )
                 size = GROUP_SIZE if isinstance(work.selector, GroupLasso) else 1
                 return _median_printed(
-                    self.adelie_python, HERE / "adelie_loop.py", path, size, repeats
+                    self.adelie_python, HERE / "adelie_loop.py", path, size, repeats, PATIENCE
                 )
             if shutil.which("Rscript") is None:
                 return None
             np.vstack([work.y, work.X.T]).tofile(path)
-            sizes = (*work.X.shape, math.sqrt(0.8 * work.X.shape[1]), GROUP_SIZE, repeats)
+            sizes = (*work.X.shape, math.sqrt(0.8 * work.X.shape[1]), GROUP_SIZE, repeats, PATIENCE)
             return _median_printed("Rscript", HERE / "peers.R", peer, path, *sizes)
 
 
@@ -73,8 +74,9 @@ def _clarabel(work: Workload, fitted: Any, repeats: int) -> float:
     problem = cp.Problem(
         cp.Minimize(cp.sum_squares(Y - X @ B) / (2 * len(X)) + fitted.alpha_ * penalty)
     )
-    times: list[Any] = []
-    for _ in range(repeats):
+
+    def solve() -> float:
         problem.solve(cp.CLARABEL, warm_start=False, max_threads=1)
-        times.append(problem.solver_stats.solve_time)
-    return float(median(times))
+        return float(problem.solver_stats.solve_time or math.nan)
+
+    return patient_median(solve, repeats)

@@ -20,7 +20,7 @@ from validation.benchmarks.measuring import in_new_process, seconds
 from validation.benchmarks.workloads import Workloads
 
 
-def at_scale(workloads: Workloads) -> Table:
+def genome(workloads: Workloads) -> Table:
     yield ["Job", "Seconds", "Peak memory, MB"]
     n_rows, n_snps, q = (100, 2000, 10) if workloads.tiny else (2000, 500_000, 100)
     with TemporaryDirectory() as folder:
@@ -35,14 +35,18 @@ def at_scale(workloads: Workloads) -> Table:
             ]
         taken, _ = in_new_process(_interrupt, path, q)
         yield ["The same on two threads: from Ctrl-C until both have stopped", f"{taken:.2g}", ""]
-        n_traits = 20 if workloads.tiny else 300
-        X = workloads.matrix("yeast" if workloads.folder else "C", 1260)[:114]
-        taken, peak = in_new_process(_select_for_many_traits, X, n_traits)
-        yield [
-            f"SIOL stability, {X.shape[1]} markers, {n_traits} traits in groups of 10",
-            f"{taken:.3g}",
-            f"{peak:.0f}",
-        ]
+
+
+def many_traits(workloads: Workloads) -> Table:
+    yield ["Job", "Seconds", "Peak memory, MB"]
+    n_traits = 20 if workloads.tiny else 300
+    X = workloads.matrix("yeast" if workloads.folder else "C", 1260)[:114]
+    taken, peak = in_new_process(_select_for_many_traits, X, n_traits)
+    yield [
+        f"SIOL stability, {X.shape[1]} markers, {n_traits} traits in groups of 10",
+        f"{taken:.3g}",
+        f"{peak:.0f}",
+    ]
 
 
 def compiling() -> Table:
