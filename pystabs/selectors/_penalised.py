@@ -16,7 +16,7 @@ from pystabs.solvers._tracer import Tracer
 # Batches depend on the data alone, so that results cannot depend on the number of workers.
 BATCH_SIZE = 25
 SMALL_CELLS = 2**18  # Up to here the interpreter is the cost, and batches are twice as large.
-BATCH_CELLS = 10**7  # The most gradients that a batch holds.
+BATCH_CELLS = 7_500_000  # The most gradients that a batch holds, which keeps a genome within 2 GB.
 WARM_START_RATIO = 0.93  # Gaps in a user's grid are bridged in steps of this size.
 
 

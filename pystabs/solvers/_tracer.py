@@ -77,11 +77,8 @@ class Tracer:
         nobody = np.zeros_like(self._exact[:1])
 
         def may_select(step: int) -> bool:
-            return bool(
-                self._penalty.candidates(
-                    largest * np.float32(alphas[0] / alphas[step]), nobody
-                ).any()
-            )
+            scaled = largest * np.float32(alphas[0] / alphas[step])
+            return bool(self._penalty.candidates(scaled, nobody).any())
 
         self.depths[:] = bisect_left(range(len(alphas)), True, key=may_select)
         self._screen.date(alphas[max(self.depths[0] - 1, 0)])
@@ -103,9 +100,7 @@ class Tracer:
         reach = screen.bound(segment.residuals, segment.alphas, lengths)
         solved_widths = sets.arrays.widths.copy()
         suspects = penalty.candidates(reach, sets.member)
-        n_new += (
-            int(np.count_nonzero(suspects)) // 2
-        )  # Checking one costs about half of holding it.
+        n_new += int(np.count_nonzero(suspects)) // 2  # A check costs half of an addition.
         valid = penalty.certify(sets, segment, suspects)
         found = self._accept(segment, valid, solved_widths)
 

@@ -42,6 +42,7 @@ def test_processes_change_nothing():
 
 
 def test_an_interrupt_stops_the_other_threads():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs ignore it.
     calls = []
 
     def interrupting(X, y, q):

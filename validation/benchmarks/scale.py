@@ -97,6 +97,7 @@ def _interrupt(path: Path, q: int) -> float:
         sent.append(time.perf_counter())
         os.kill(os.getpid(), signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs ignore it.
     timer = threading.Timer(8, press)
     timer.start()
     try:
