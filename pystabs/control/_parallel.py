@@ -49,7 +49,8 @@ class Runner:
 
     def __exit__(self, *error: object) -> None:
         self.job.cancelled = True
-        if error[0] is not None and isinstance(self.job, Job):
+        if error[0] is KeyboardInterrupt and isinstance(self.job, Job):
+            # Not after other errors: an audit shares the design, and this one would hide them.
             self.job.data.design.abandoned = True
         self._stack.close()
 
