@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from pystabs.solvers._arrays import Spare
-from pystabs.solvers._jit import Floats, Ints, Singles
+from pystabs.solvers._jit import Floats, Ints, Singles, kernel
 
 BLOCK_CELLS = 2**19  # A block of columns stays in the processor's cache while it is used.
 CACHED_CELLS = 2**24  # Up to this size (128 MB) a matrix is also kept in the forms used here.
@@ -92,14 +92,14 @@ class Design:
         if span.start in self._blocks:
             return self._blocks[span.start]
         raw, means = self._read(span), self._block_means(span)
-        with np.errstate(over="ignore"):
-            if np.can_cast(raw.dtype, np.float32):
-                block = raw.astype(np.float32)
-                block -= means.astype(np.float32)
-            else:
-                block = np.subtract(raw, means, out=np.empty_like(raw, np.float32))
+        block = np.empty_like(raw, np.float32, subok=False)
         if self.missing is not None:
-            np.copyto(block, 0, where=raw == self.missing)
+            _centre_calls(np.asarray(raw).T, means.astype(np.float32), self.missing, block.T)
+        elif np.can_cast(raw.dtype, np.float32):
+            np.subtract(raw, means.astype(np.float32), out=block)
+        else:
+            with np.errstate(over="ignore"):
+                np.subtract(raw, means, out=block)
         if self._is_small:
             self._blocks[span.start] = block
         return block
@@ -119,6 +119,16 @@ class Design:
             return sums / self.n_rows
         absent = (raw == self.missing).sum(axis=0, dtype=np.int32)
         return (sums - absent * float(self.missing)) / np.maximum(self.n_rows - absent, 1)
+
+
+@kernel
+def _centre_calls(calls: Any, means: Singles, missing: int, out: Singles) -> None:
+    """NumPy would take four passes over the block, and a genome is converted for every product."""
+    for j in range(len(calls)):
+        mean = means[j]
+        for row in range(calls.shape[1]):
+            call = calls[j, row]
+            out[j, row] = np.float32(0) if call == missing else np.float32(call) - mean
 
 
 def product(vectors: Singles, block: Singles) -> Singles:
