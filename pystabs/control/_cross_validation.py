@@ -7,7 +7,7 @@ import numpy as np
 from pystabs._inputs.settings import penalty_grid
 from pystabs.control._base import FeatureAnalysis, Outcome
 from pystabs.control._following import first_change
-from pystabs.control._held_out import best_step, fold_curves, select_on
+from pystabs.control._held_out import fold_curves, select_at_best
 from pystabs.control._parallel import Runner
 from pystabs.control._sampling import Sampler, folds_for
 from pystabs.solvers._jit import Ints
@@ -92,20 +92,19 @@ class CrossValidation(FeatureAnalysis):
             fold_curves,
             [(folds, which[at : at + size], grid, seed, own_grid) for at in which[::size]],
         )
-        n_steps = min(batch.errors.shape[1] for batch in batches)
-        errors = np.vstack([batch.errors[:, :n_steps] for batch in batches])
-        best = best_step(errors)
         every_row = np.ones(data.n_rows, bool)
-        elements, n_unconverged = select_on(runner.job, every_row, grid[best : best + 1], seed)
+        errors, best, elements, n_unconverged = select_at_best(
+            runner.job, batches, every_row, grid, seed
+        )
 
-        shown = slice(first_change(errors) - 1 if own_grid else 0, n_steps)
+        shown = slice(first_change(errors) - 1 if own_grid else 0, errors.shape[1])
         self.folds_, self.alphas_, self.alpha_ = folds, grid[shown], float(grid[best])
         self.cv_error_ = errors.mean(axis=0)[shown]
         self.cv_standard_error_ = errors.std(axis=0, ddof=1)[shown] / len(which) ** 0.5
         picks = np.concatenate([b.supports.element[b.supports.step == best] for b in batches])
         self._evidence = np.bincount(picks, minlength=problem.n_elements) / len(which)
         self._selected = np.isin(np.arange(problem.n_elements), elements)
-        return Outcome(n_unconverged + sum(batch.n_unconverged for batch in batches))
+        return Outcome(n_unconverged)
 
     def _notable(self) -> Ints:
         return np.flatnonzero(self._selected | (self._evidence > 0))

@@ -51,12 +51,23 @@ def best_step(errors: Floats) -> int:
     return max(best, first_change(errors) - 1)
 
 
-def select_on(job: Job, rows: Mask, alphas: Floats, seed: int) -> tuple[Ints, int]:
-    """Return the elements selected on these rows at the last penalty, and the unconverged fits."""
-    found = follow(job, rows[None], alphas, np.array([seed]), ToDepth(len(alphas)), False)
-    return np.sort(
-        found.supports.element[found.supports.step == len(alphas) - 1]
-    ), found.n_unconverged
+class Chosen(NamedTuple):
+    errors: Floats  # (folds, steps), as far as every fold went
+    step: int
+    elements: Ints
+    n_unconverged: int
+
+
+def select_at_best(
+    job: Job, batches: list[Curves], rows: Mask, alphas: Floats, seed: int
+) -> Chosen:
+    """Join the folds' curves, and select on these rows at the penalty that predicted best."""
+    n_steps = min(batch.errors.shape[1] for batch in batches)
+    errors = np.vstack([batch.errors[:, :n_steps] for batch in batches])
+    step = best_step(errors)
+    found = follow(job, rows[None], alphas[step : step + 1], np.array([seed]), ToDepth(1), False)
+    n_unconverged = found.n_unconverged + sum(batch.n_unconverged for batch in batches)
+    return Chosen(errors, step, np.sort(found.supports.element), n_unconverged)
 
 
 def _held_out_errors(

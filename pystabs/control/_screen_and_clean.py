@@ -11,7 +11,7 @@ from pystabs.control._base import FeatureAnalysis, Outcome
 from pystabs.control._choice import Objective, best_setting, checked_objective, is_auto
 from pystabs.control._clean import clean_pvalues
 from pystabs.control._following import first_change
-from pystabs.control._held_out import best_step, fold_curves, select_on
+from pystabs.control._held_out import fold_curves, select_at_best
 from pystabs.control._parallel import Job, Runner
 from pystabs.control._sampling import Sampler
 from pystabs.solvers._jit import Floats, Ints
@@ -196,10 +196,7 @@ def _run_split(job: Job, folds: Ints, seed: int, alphas: Floats, own_grid: bool)
         fold_curves(job, folds, which[at : at + size], alphas, seed, own_grid)
         for at in which[::size]
     ]
-    n_steps = min(batch.errors.shape[1] for batch in batches)
-    errors = np.vstack([batch.errors[:, :n_steps] for batch in batches])
-    best = best_step(errors)
-    elements, n_unconverged = select_on(job, folds >= 0, alphas[best : best + 1], seed)
+    errors, _, elements, n_unconverged = select_at_best(job, batches, folds >= 0, alphas, seed)
 
     outputs, features = np.divmod(elements, job.data.features.count)
     pvalues = np.empty(len(elements))
@@ -207,9 +204,8 @@ def _run_split(job: Job, folds: Ints, seed: int, alphas: Floats, own_grid: bool)
         own = outputs == output
         pvalues[own] = clean_pvalues(job.data, folds < 0, output, features[own])
         pvalues[own] *= own.sum() * len(job.data.responses)
-    n_unconverged += sum(batch.n_unconverged for batch in batches)
     tested = ~np.isnan(pvalues)
-    steps = range(first_change(errors) - 1, n_steps)
+    steps = range(first_change(errors) - 1, errors.shape[1])
     return _Split(elements[tested], pvalues[tested], elements[~tested], steps, n_unconverged)
 
 
