@@ -13,11 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs.solvers._gram import Gram, complete_all, follow_move
-from pystabs.solvers._jit import Floats, Ints, Mask, allocating_subroutine, span, subroutine
-from pystabs.solvers._linalg import dot, multiply_rows
-from pystabs.solvers._overlap import Curvature, Groups, factorise_curvature, solve_curvature
+from pystabs.solvers._jit import Floats, allocating_subroutine, span, subroutine
+from pystabs.solvers._linalg import dot
+from pystabs.solvers._overlap import Groups, factorise_curvature
+from pystabs.solvers._siol_system import (
+    Blocks,
+    add_blocks,
+    conjugate_gradients,
+    gather_blocks,
+    largest_size,
+)
 
-FORCING = 0.03  # How far conjugate gradients reduce the error of each Newton system.
 TRUSTED_STEP = 0.05
 LEAST_DAMPING = 1e-3
 FULL_STEPS = 30  # Full steps may raise the objective. Later ones must not, or they could cycle.
@@ -44,15 +50,6 @@ class Point(NamedTuple):
     l1_agreement: Floats
 
 
-class Blocks(NamedTuple):
-    """The Gram matrix among each output's coefficients that are not zero, less its diagonal."""
-
-    ends: Ints
-    elements: Ints
-    products: Floats
-    scratch: Floats
-
-
 @subroutine
 def beyond(value: float, soft: float) -> float:
     """Return the part of a coefficient that counts in the fit."""
@@ -73,7 +70,7 @@ def newton_descend(
     held = np.empty(size, np.bool_)
     for e in range(size):
         held[e] = False
-    blocks = _gather_blocks(problem.gram, held)
+    blocks = gather_blocks(problem.gram, held)
     capacity, damping = n_entries, 0.0
     for n_steps in range(max_iter + 1):
         error = _evaluate(problem, point, alpha)
@@ -84,12 +81,12 @@ def newton_descend(
             if abs(point.coefs[e]) > problem.soft and not held[e]:
                 held[e] = grown = True
         if grown:
-            blocks = _gather_blocks(problem.gram, held)
+            blocks = gather_blocks(problem.gram, held)
         n_bent = _linearise(problem, point, alpha, damping, inverse_diagonal, bent)
         used = Groups(bent.starts[: n_bent + 1], bent.members, bent.radii)
         curvature = factorise_curvature(inverse_diagonal, used, capacity)
         capacity = len(curvature.rows) - n_bent
-        _conjugate_gradients(curvature, blocks, point.errors, error, tolerance, step, vectors[2:])
+        conjugate_gradients(curvature, blocks, point.errors, error, tolerance, step, vectors[2:])
         if _is_wild(problem, point.coefs, step):
             damping = max(10 * damping, LEAST_DAMPING)
             continue
@@ -124,7 +121,7 @@ def _evaluate(problem: Rounded, point: Point, alpha: float) -> float:
         slope = alpha * radii[g] / max(point.norms[g], soft)
         for k in span(starts[g], starts[g + 1]):
             errors[np.uint64(members[k])] -= slope * coefs[np.uint64(members[k])]
-    return _largest(errors)
+    return largest_size(errors)
 
 
 @subroutine
@@ -212,7 +209,7 @@ def _line_minimum(
     coefs, soft, (starts, members, radii) = point.coefs, problem.soft, problem.groups
     for e in range(len(step)):
         image[e] = problem.diagonal[e] * step[e]
-    _add_blocks(blocks, step, image)
+    add_blocks(blocks, step, image)
     fall, bend = dot(point.gradient, step, 0, len(step)), dot(image, step, 0, len(step))
     low, high = 0.0, 2.0
     for _ in range(40):
@@ -234,91 +231,3 @@ def _line_minimum(
         else:
             low = length
     return high
-
-
-@subroutine
-def _conjugate_gradients(
-    curvature: Curvature,
-    blocks: Blocks,
-    errors: Floats,
-    error: float,
-    tolerance: float,
-    step: Floats,
-    vectors: Floats,
-) -> None:
-    """Solve ``(curvature + blocks) step = errors`` roughly, preconditioned by the curvature."""
-    rest, solved, direction, bent, image = (
-        vectors[0],
-        vectors[1],
-        vectors[2],
-        vectors[3],
-        vectors[4],
-    )
-    size = len(step)
-    for e in range(size):
-        rest[e], step[e], direction[e], bent[e] = errors[e], 0.0, 0.0, 0.0
-    first_energy = energy = 0.0
-    for n_steps in range(100 + len(blocks.elements)):
-        solve_curvature(curvature, rest, solved)
-        new_energy = dot(rest, solved, 0, size)
-        if n_steps == 0:
-            first_energy = energy = new_energy
-        elif new_energy <= FORCING**2 * first_energy and _largest(rest) <= FORCING * error:
-            return
-        carry, energy = new_energy / energy, new_energy
-        for e in range(size):
-            direction[e] = solved[e] + carry * direction[e]
-            image[e] = bent[e] = rest[e] + carry * bent[e]
-        _add_blocks(blocks, direction, image)
-        # Dependent columns make the system singular; a little damping keeps the step finite.
-        bend = dot(direction, image, 0, size) + 1e-10 * dot(direction, bent, 0, size)
-        if not bend > 0:
-            return
-        for e in range(size):
-            step[e] += energy / bend * direction[e]
-            rest[e] -= energy / bend * (image[e] + 1e-10 * bent[e])
-        if _largest(rest) <= tolerance / 2:
-            return
-
-
-@allocating_subroutine
-def _gather_blocks(gram: Gram, held: Mask) -> Blocks:
-    width = gram.width
-    ends, elements = np.empty(len(held) // width + 1, np.int64), np.empty(len(held), np.int64)
-    count = widest = ends[0] = 0
-    for output in range(len(ends) - 1):
-        for e in range(output * width, (output + 1) * width):
-            if held[e]:
-                elements[count] = e
-                count += 1
-        ends[output + 1], widest = count, max(widest, count - ends[output])
-    products = np.empty((count, widest))
-    for output in range(len(ends) - 1):
-        own, offset = elements[ends[output] : ends[output + 1]], output * width
-        for i in range(len(own)):
-            source, row = gram.slot[own[i] - offset], ends[output] + i
-            for k in range(len(own)):
-                products[row, k] = gram.products[source, np.uint64(own[k] - offset)]
-            products[row, i] = 0.0
-    return Blocks(ends, elements[:count], products, np.empty((2, widest)))
-
-
-@subroutine
-def _add_blocks(blocks: Blocks, vector: Floats, out: Floats) -> None:
-    ends, elements, products, scratch = blocks
-    for output in range(len(ends) - 1):
-        own = elements[ends[output] : ends[output + 1]]
-        part, result = scratch[0, : len(own)], scratch[1]
-        for k in range(len(own)):
-            part[k] = vector[np.uint64(own[k])]
-        multiply_rows(products[ends[output] :], 0, len(own), part, 1.0, result)
-        for k in range(len(own)):
-            out[np.uint64(own[k])] += result[k]
-
-
-@subroutine
-def _largest(vector: Floats) -> float:
-    largest = 0.0
-    for e in range(len(vector)):
-        largest = max(largest, abs(vector[e]))
-    return largest
