@@ -1,7 +1,5 @@
 """`pystabs audit`."""
 
-import shlex
-import sys
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -46,30 +44,7 @@ class AuditResults:
     report: Annotated[
         str | None, result_option("Write a page with that analysis and the audit.", "FILE.html")
     ] = None
-    save: Annotated[str | None, result_option("Keep that analysis for pystabs show.", "FILE")] = (
-        None
-    )
-
-    def write(self, result: Any, analysis: Any, arguments: list[str]) -> None:
-        """Write the files and then print, so that a closed pipe loses nothing."""
-        from pystabs.io import write_table
-
-        sources = ((self.output, result), (self.selection, analysis))
-        tables = {path: source.summary() for path, source in sources if path is not None}
-        printed = tables.pop("-", None)
-        if self.save is not None:
-            analysis.save(self.save)
-        for path, table in tables.items():
-            write_table(table, path)
-        if self.report is not None:
-            from pystabs.report import write_report
-
-            command = shlex.join(["pystabs", *arguments])
-            write_report(analysis, self.report, command=command, audit=result)
-        text = str(result) if analysis is None else f"{result}\n\n{analysis}"
-        print(text, file=sys.stdout if printed is None else sys.stderr, flush=True)
-        if printed is not None:
-            write_table(printed, "-")
+    save: Annotated[str | None, result_option("Keep that analysis for show.", "FILE")] = None
 
 
 def audit(
@@ -104,8 +79,8 @@ def audit(
     files = source.files(layout, wanted, group_files)
     seed = seed_from(running.seed)
     analysis = method.build(stability, **running.settings() | {"random_state": seed})
-    outputs = ResultOptions(results.output, results.report, results.save)
-    outputs.check(files.inputs(), results.selection)
+    outputs = ResultOptions(results.selection, results.report, results.save)
+    outputs.check(files.inputs(), results.output)
 
     with running.workers():
         study = source.load(files, wanted)
@@ -125,8 +100,12 @@ def audit(
             **study.design,
         )
         fitted = None if wanted is None else analysis.fit(study.X, study.y, **study.design)
-    arguments = with_seed(context.obj, running.seed, seed)
-    results.write(result, fitted and _calibrated(fitted, result, method.method), arguments)
+    outputs.write(
+        fitted and _calibrated(fitted, result, method.method),
+        with_seed(context.obj, running.seed, seed),
+        {} if results.output is None else {results.output: result.summary()},
+        audit=result,
+    )
 
 
 def _calibrated(analysis: Any, result: Any, method: str) -> Any:

@@ -43,7 +43,11 @@ class ResultOptions:
                 taken.append(path)
 
     def write(
-        self, analysis: Any, arguments: list[str], other_tables: Mapping[str, Any] | None = None
+        self,
+        analysis: Any,
+        arguments: list[str],
+        other_tables: Mapping[str, Any] | None = None,
+        audit: Any = None,
     ) -> None:
         """Write the files and then print, so that a closed pipe loses nothing."""
         from pystabs.io import write_table
@@ -59,8 +63,10 @@ class ResultOptions:
         if self.report is not None:
             from pystabs.report import write_report
 
-            write_report(analysis, self.report, command=shlex.join(["pystabs", *arguments]))
-        print(analysis, file=sys.stdout if printed is None else sys.stderr, flush=True)
+            command = shlex.join(["pystabs", *arguments])
+            write_report(analysis, self.report, command=command, audit=audit)
+        text = "\n\n".join(str(each) for each in (audit, analysis) if each is not None)
+        print(text, file=sys.stdout if printed is None else sys.stderr, flush=True)
         if printed is not None:
             write_table(printed, "-")
 
