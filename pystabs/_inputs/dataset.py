@@ -47,6 +47,16 @@ class Dataset:
     def fingerprints(self) -> Fingerprints:
         return Fingerprints(self.design)
 
+    def copies_of(self, features: NDArray[np.int64]) -> dict[int, list[int]]:
+        """Return the features identical to each of these that has any. Factors have none."""
+        widths, owner = self.features.widths, self.features.feature_of
+        columns = self.features.first_column[features[widths[features] == 1]]
+        found = {
+            int(owner[column]): [int(other) for other in owner[same] if widths[other] == 1]
+            for column, same in self.fingerprints.copies_of_columns(columns).items()
+        }
+        return {feature: others for feature, others in found.items() if others}
+
     def warn(self, message: str, category: type[Warning] = InputWarning) -> None:
         self.notes.append(message)
         warnings.warn(message, category, stacklevel=3)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pystabs._text import plain
 from pystabs.errors import InputWarning
 
 _RENAMED = {
@@ -67,8 +68,7 @@ def in_flags(message: str) -> str:
 def tell(kind: str, message: str) -> None:
     """Write one line to standard error, with nothing in it that a terminal would obey."""
     line = in_flags(re.sub(r"\s*\n\s*", " ", message.strip()))
-    line = "".join(each if each.isprintable() else repr(each)[1:-1] for each in line)
-    print(f"pystabs: {kind}: {line}", file=sys.stderr)
+    print(f"pystabs: {kind}: {plain(line)}", file=sys.stderr)
 
 
 @contextmanager

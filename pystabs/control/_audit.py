@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from joblib import parallel_config
 
-from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.matrix import as_matrix
 from pystabs._inputs.settings import count, flag, number, seed_from
 from pystabs.control import _audit_methods as methods
@@ -18,7 +17,7 @@ from pystabs.control._audit_estimate import estimate, plain_background
 from pystabs.control._audit_ladder import Counts, ladder, least_draws, recommend, tabulate
 from pystabs.control._audit_planting import Background, Units, find_units, plant
 from pystabs.control._audit_result import Audit
-from pystabs.control._parallel import Runner
+from pystabs.control._parallel import Runner, Shared
 from pystabs.control._record import make_record
 from pystabs.errors import InputError, InputWarning
 from pystabs.selectors._binding import bind, family_of
@@ -161,12 +160,10 @@ def audit(
 
 
 @dataclass(eq=False)
-class _Job:
-    data: Dataset
+class _Job(Shared):
     units: Units
     background: Background
     bounds: list[float]
-    cancelled: bool = False
 
 
 class _Outcome(NamedTuple):
@@ -186,7 +183,6 @@ def _run_all(
     outcomes, notes = {}, []
     for name, (method, n_draws) in runs.items():
         title = methods.TITLES[name]
-        job.cancelled = False
         try:
             with Runner(job, n_jobs, progress, f"Auditing {title}") as runner:
                 outcomes[name] = runner.map(_run_draw, [(method, *d) for d in draws[:n_draws]])

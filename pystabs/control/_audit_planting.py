@@ -65,7 +65,7 @@ class Background(NamedTuple):
 
 class Truth(NamedTuple):
     features: Ints
-    copies: dict[int, Ints]  # The features identical to each planted one that has any.
+    copies: dict[int, list[int]]  # The features identical to each planted one that has any.
     forced: Mask
 
     def score(self, selected: Mask) -> tuple[int, int]:
@@ -116,7 +116,7 @@ def plant(
     parts = {field.name: getattr(data, field.name) for field in fields(data) if field.init}
     planted = replace(PlantedDataset(**parts), responses=responses, notes=[])
     vars(planted)["fingerprints"] = data.fingerprints  # They depend on X alone.
-    return planted, Truth(features, _copies(data, features), units.forced)
+    return planted, Truth(features, data.copies_of(features), units.forced)
 
 
 def liability_gain(response: Floats) -> float:
@@ -147,11 +147,3 @@ def _like_the_real(drawn: Floats, real: Floats, background: Background) -> Float
             liability = math.sqrt(liability_gain(own)) * (own - residuals[at]) + drawn[at]
             responses[at, np.argsort(liability)] = np.sort(own)
     return responses
-
-
-def _copies(data: Dataset, planted: Ints) -> dict[int, Ints]:
-    features = data.features
-    single = features.first_column[planted[features.widths[planted] == 1]]
-    found = data.fingerprints.copies_of_columns(single) if len(single) else {}
-    owners = {int(features.feature_of[at]): features.feature_of[same] for at, same in found.items()}
-    return {feature: same[features.widths[same] == 1] for feature, same in owners.items()}

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from pystabs._text import counted, wrapped
 from pystabs.control._audit_methods import TITLES
-from pystabs.control._printout import _wrapped, counted
 
 if TYPE_CHECKING:
     from pystabs.control._audit_result import Audit
@@ -101,11 +101,11 @@ def main_rows(result: "Audit", method: str) -> pd.DataFrame:
 
 
 def printout(result: "Audit") -> str:
-    parts = [_wrapped(heading(result)), _wrapped(recommendation(result))]
+    parts = [wrapped(heading(result)), wrapped(recommendation(result))]
     for method in result.settings:
-        parts += [_wrapped(verdict(result, method)), _aligned(main_rows(result, method))]
-    parts.append(_wrapped(ASSUMPTION.format(unit=result.unit)))
-    return "\n\n".join(parts + [_wrapped(f"Note: {note}") for note in result.notes])
+        parts += [wrapped(verdict(result, method)), _aligned(main_rows(result, method))]
+    parts.append(wrapped(ASSUMPTION.format(unit=result.unit)))
+    return "\n\n".join(parts + [wrapped(f"Note: {note}") for note in result.notes])
 
 
 def _aligned(table: pd.DataFrame) -> str:

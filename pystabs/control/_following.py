@@ -62,9 +62,8 @@ class UntilMeanPasses(Plan):
 
     def add_sizes(self, sizes: Floats, new: Supports, so_far: list[Supports]) -> None:
         if self._union:
-            sizes[...] = count_by_step(first_entries(Supports.joined(so_far)), sizes.shape).cumsum(
-                1
-            )
+            entries = first_entries(Supports.joined(so_far))
+            sizes[...] = count_by_step(entries, sizes.shape).cumsum(axis=1)
         else:
             super().add_sizes(sizes, new, so_far)
 

@@ -99,9 +99,8 @@ Pair = tuple[Floats, Floats]  # On the training rows, and on the held-out ones.
 def _split(table: Floats, train: Mask, test: Mask) -> Pair:
     """Standardise both parts as the training rows demand."""
     fitted, means, spreads = standardised(table, np.arange(len(table)), np.flatnonzero(train))
-    return fitted, (table[:, test] - means[:, None]) / np.where(spreads > 0, spreads, np.inf)[
-        :, None
-    ]
+    scales = np.where(spreads > 0, spreads, np.inf)
+    return fitted, (table[:, test] - means[:, None]) / scales[:, None]
 
 
 def _squared_errors(columns: Pair, fixed: Pair, response: Pair, supports: Mask) -> Floats:

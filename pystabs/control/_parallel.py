@@ -4,7 +4,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -23,12 +23,25 @@ PROGRESS_DELAY = 1.0  # Seconds of work before a bar appears.
 
 
 @dataclass(eq=False)
-class Job:
-    """What all batches of one fit share. A cluster is sent it once."""
+class Shared:
+    """What all tasks of one run share. A cluster is sent it once."""
 
     data: Dataset
+    # Threads cannot be interrupted, so they look here between segments.
+    cancelled: bool = field(default=False, init=False)
+
+    def cancel(self, *, interrupted: bool) -> None:
+        self.cancelled = True
+        # Not after other errors: an audit's fits share the design, and this would hide them.
+        if interrupted:
+            self.data.design.abandoned = True
+
+
+@dataclass(eq=False)
+class Job(Shared):
+    """One fit."""
+
     problem: Problem
-    cancelled: bool = False  # Threads cannot be interrupted, so they look here between segments.
 
 
 class Runner:
@@ -48,10 +61,7 @@ class Runner:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self.job.cancelled = True
-        if error[0] is KeyboardInterrupt and isinstance(self.job, Job):
-            # Not after other errors: an audit shares the design, and this one would hide them.
-            self.job.data.design.abandoned = True
+        self.job.cancel(interrupted=error[0] is KeyboardInterrupt)
         self._stack.close()
 
     def map(

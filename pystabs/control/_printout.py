@@ -1,17 +1,16 @@
 """A fitted analysis in plain words."""
 
 import math
-from textwrap import fill
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pystabs._text import amount, counted, plain, wrapped
 from pystabs.solvers._jit import Ints
 
 if TYPE_CHECKING:
     from pystabs.control._base import Analysis
 
-WIDTH = 100
 MOST_ROWS = 30
 RUNNERS_UP = 3
 LEAST_RUNNER_UP = 0.1  # A lower stability is not worth a row beside a selection.
@@ -50,10 +49,10 @@ def finding(analysis: "Analysis") -> str:
 def printout(analysis: "Analysis") -> str:
     """Say what was run and found, list the selection and the next best, and explain the columns."""
     n_selected, ranking = int(analysis._selected.sum()), analysis._ranking()
-    parts = [_wrapped(heading(analysis)), _wrapped(f"{finding(analysis)} {analysis._verdict()}")]
+    parts = [wrapped(heading(analysis)), wrapped(f"{finding(analysis)} {analysis._verdict()}")]
     n_shown = min(n_selected, MOST_ROWS)
     others = _runners_up(analysis, ranking[n_selected:])
-    columns = _columns(analysis, np.append(ranking[:n_shown], others))
+    columns = shown_columns(analysis, np.append(ranking[:n_shown], others))
     header, *rows = ["  " + "  ".join(row).rstrip() for row in zip(*columns.values(), strict=True)]
     if n_selected:
         hidden = n_selected - n_shown
@@ -63,8 +62,9 @@ def printout(analysis: "Analysis") -> str:
         title = "Next best, not selected:" if n_selected else "The best candidates:"
         parts.append("\n".join([title, header, *rows[n_shown:]]))
     if rows:
-        parts.append(_legend(analysis, columns))
-    return "\n\n".join(parts + [_wrapped(f"Note: {note}") for note in analysis._record.notes])
+        legend = meanings(analysis, columns).items()
+        parts.append("\n".join(wrapped(f"{name}: {meaning}.") for name, meaning in legend))
+    return "\n\n".join(parts + [wrapped(f"Note: {note}") for note in analysis._record.notes])
 
 
 def _runners_up(analysis: "Analysis", unselected: Ints) -> Ints:
@@ -76,7 +76,7 @@ def _runners_up(analysis: "Analysis", unselected: Ints) -> Ints:
     return best[evidence[best] >= LEAST_RUNNER_UP if any_selected else evidence[best] > 0]
 
 
-def _columns(analysis: "Analysis", elements: Ints) -> dict[str, list[str]]:
+def shown_columns(analysis: "Analysis", elements: Ints) -> dict[str, list[str]]:
     """Return the name and the cells of each column worth showing, padded to one width."""
     table = analysis._table(elements).drop(columns="selected")
     if len(analysis._record.responses) == 1:
@@ -100,7 +100,7 @@ def _cell(column: str, value: object) -> str:
     if column == "copies":  # A list of names, or their joined text from a summary.
         return _some(value if isinstance(value, list) else str(value).split(", "), MOST_COPIES)
     if not isinstance(value, float):
-        return _plain(str(value))
+        return plain(str(value))
     if math.isnan(value):
         return "none"
     if column == "stability":  # A third decimal only where two would round.
@@ -108,23 +108,19 @@ def _cell(column: str, value: object) -> str:
     return f"{value:.12g}" if column == "position" else amount(value)
 
 
-def _legend(analysis: "Analysis", columns: dict[str, list[str]]) -> str:
+def meanings(analysis: "Analysis", columns: dict[str, list[str]]) -> dict[str, str]:
+    """Explain those of the columns that need it."""
     draws = "folds" if hasattr(analysis, "cv_error_") else "subsamples"
     price = "the expected number of false positives that you accept by selecting down to this row"
-    meanings = {
+    known = {
         "stability": f"the share of {draws} that picked it",
         "bound": price,
         "pvalue": f"{price}; it is adjusted for all the tests, and can pass 1",
         "copies": "columns identical to it up to shift and scale; any of them may be the cause",
     }
     if any(cell.strip() == "none" for cell in columns.get("bound", [])):
-        meanings["bound"] += '; "none" where the stability is too low for a bound'
-    return "\n".join(_wrapped(f"{name}: {meanings[name]}.") for name in columns if name in meanings)
-
-
-def amount(value: float) -> str:
-    """Write a number to three figures, with an exponent only if it is tiny or huge."""
-    return f"{float(f'{value:.3g}'):g}"
+        known["bound"] += '; "none" where the stability is too low for a bound'
+    return {name: known[name] for name in columns if name in known}
 
 
 def least_share(threshold: float) -> str:
@@ -135,17 +131,4 @@ def least_share(threshold: float) -> str:
 
 def _some(names: list[str], most: int) -> str:
     rest = f" and {len(names) - most} more" * (len(names) > most)
-    return _plain(", ".join(names[:most])) + rest
-
-
-def _plain(text: str) -> str:
-    """Show control characters in users' names, which a terminal would obey."""
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
-
-
-def _wrapped(text: str) -> str:
-    return fill(_plain(text), WIDTH, break_on_hyphens=False, break_long_words=False)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return plain(", ".join(names[:most])) + rest

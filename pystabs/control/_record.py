@@ -35,17 +35,8 @@ class Record:
 
 def make_record(data: Dataset, problem: Problem, notable: Ints, seed: int) -> Record:
     """Describe the data, naming the copies of the notable features."""
-    features = data.features
-    single = notable[features.widths[notable] == 1]
-    copies = {}
-    for column, others in data.fingerprints.copies_of_columns(
-        features.first_column[single]
-    ).items():
-        owners = features.feature_of[others]
-        if (owners := owners[features.widths[owners] == 1]).size:
-            copies[int(features.feature_of[column])] = owners.tolist()
     return Record(
-        features=Features(features.count, features.labels),
+        features=Features(data.features.count, data.features.labels),
         responses=data.outputs.names.tolist(),
         classes=[] if data.classes is None else list(map(str, data.classes)),
         covariates=data.covariate_features.names.tolist(),
@@ -55,7 +46,7 @@ def make_record(data: Dataset, problem: Problem, notable: Ints, seed: int) -> Re
         n_strata=0 if data.strata is None else len(np.unique(data.strata)),
         n_clusters=0 if data.clusters is None else len(np.unique(data.clusters)),
         positions=data.positions,
-        copies=copies,
+        copies=data.copies_of(notable),
         groups=problem.groups,
         selector=problem.description,
         caution=problem.caution,

@@ -7,12 +7,13 @@ import numpy as np
 
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.settings import choice, count, number, penalty_grid
+from pystabs._text import amount
 from pystabs.control._base import Analysis, Outcome
 from pystabs.control._bounds import ASSUMPTIONS
 from pystabs.control._calibration import ROUNDING, Calibration, Decision
 from pystabs.control._choice import checked_objective, is_auto
 from pystabs.control._parallel import Runner
-from pystabs.control._printout import amount, least_share
+from pystabs.control._printout import least_share
 from pystabs.control._sampling import Sampler, are_halves, given_subsamples
 from pystabs.control._votes import Q_RULES, Votes, collect_votes
 from pystabs.errors import InputError
@@ -41,10 +42,8 @@ class StabilityAnalysis(Analysis):
 
     def _run(self, runner: Runner, rng: np.random.Generator) -> Outcome:
         data, problem = runner.job.data, runner.job.problem
-        q_rule, objective = (
-            choice("q_rule", self.q_rule, Q_RULES),
-            checked_objective(self.objective),
-        )
+        q_rule = choice("q_rule", self.q_rule, Q_RULES)
+        objective = checked_objective(self.objective)
         if q_rule == "each" and is_auto(self.q):
             raise InputError(
                 'q="auto" chooses one penalty for all subsamples; use q_rule="average" or "max".'
@@ -137,16 +136,14 @@ class StabilityAnalysis(Analysis):
                 new.alphas = self.alphas_[: new._step + 1]
                 new.threshold, new.pfer = new.threshold_ if pfer else threshold, None
         elif not isinstance(self.q, int | float) or self._votes.first_past(self.q) != new._step:
-            new.q = (
-                float(sizes[: new._step].max(initial=0) + 999 * sizes[new._step]) / 1000 or self.q
-            )
+            just_short = float(sizes[: new._step].max(initial=0) + 999 * sizes[new._step]) / 1000
+            new.q = just_short or self.q
         return new
 
     def _largest_pick(self) -> float:
         supports = self._votes.supports
-        return float(
-            np.bincount(supports.subset * self._votes.n_steps + supports.step).max(initial=0.5)
-        )
+        sizes = np.bincount(supports.subset * self._votes.n_steps + supports.step)
+        return float(sizes.max(initial=0.5))
 
     @property
     def stability_(self) -> Floats:

@@ -4,10 +4,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from pystabs._text import plain
 from pystabs.control import _audit_printout as words
 from pystabs.control._audit_methods import SCREEN_CLEAN, STABILITY, TITLES
 from pystabs.control._audit_result import Audit
-from pystabs.control._printout import _plain
 from pystabs.errors import InputError
 from pystabs.report._canvas import INK, LIMIT, OTHER, SELECTED, axes, legend, log_axis, title
 
@@ -56,7 +56,7 @@ def section(result: Any, analysis: Any) -> dict[str, Any]:
     method = result._check(analysis, only_data=True)
     applied = result.settings[method] is not None and result.settings[method] == analysis.pfer
     return {
-        "heading": _plain(words.heading(result)),
+        "heading": plain(words.heading(result)),
         "recommendation": words.recommendation(result),
         "applied": applied and words.calibration_note(result, method) in analysis._record.notes,
         "methods": [
@@ -65,5 +65,5 @@ def section(result: Any, analysis: Any) -> dict[str, Any]:
         ],
         "caption": CAPTION,
         "assumption": words.ASSUMPTION.format(unit=result.unit),
-        "notes": [_plain(note) for note in result.notes if note not in analysis._record.notes],
+        "notes": [plain(note) for note in result.notes if note not in analysis._record.notes],
     }

@@ -7,7 +7,7 @@ from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import offset_copy
 
-from pystabs.control._printout import _plain
+from pystabs._text import plain
 from pystabs.errors import InputError
 from pystabs.io._analysis import require_fitted
 
@@ -42,7 +42,7 @@ def axes(ax: Axes | None) -> Axes:
 
 def short(name: str) -> str:
     """Cut the middle out of a long name, since names often differ only at one end."""
-    name, half = _plain(name), LONGEST_NAME // 2
+    name, half = plain(name), LONGEST_NAME // 2
     return name if len(name) <= LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
 
 

@@ -10,9 +10,10 @@ import jinja2
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from pystabs._text import counted, plain
 from pystabs.control._audit_result import Audit
 from pystabs.control._base import Analysis
-from pystabs.control._printout import _columns, _plain, counted, finding, heading
+from pystabs.control._printout import finding, heading, meanings, shown_columns
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.errors import InputError
 from pystabs.io._analysis import require_fitted
@@ -27,12 +28,6 @@ from pystabs.report._settings import python_call
 
 MOST_ROWS, RUNNERS_UP = 1000, 5
 _NUMERIC = ("stability", "bound", "pvalue", "position")
-_NEEDED = "the expected number of false positives that you accept by selecting down to this row"
-_MEANINGS = {
-    "bound": f"{_NEEDED}; none where no bound holds",
-    "pvalue": f"{_NEEDED}; it is adjusted for all the tests, and can pass 1",
-    "copies": "columns identical to it up to shift and scale; any of them may be the cause",
-}
 # Text stays text, for the browser's fonts to draw; a fixed salt makes the bytes repeat.
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "pystabs"}
 
@@ -77,10 +72,10 @@ def _contents(analysis: Analysis) -> dict[str, Any]:
     caution = record.caution if isinstance(analysis, StabilityAnalysis) else ""
     return {
         "method": analysis._title,
-        "heading": _plain(heading(analysis)),
+        "heading": plain(heading(analysis)),
         "finding": finding(analysis),
         "verdict": analysis._verdict().removesuffix(caution).strip(),
-        "warnings": [_plain(note) for note in (caution, *record.notes) if note],
+        "warnings": [plain(note) for note in (caution, *record.notes) if note],
         "table": _table(analysis),
         "pictures": [(each, _image(analysis, each.draw)) for each in pictures_of(analysis)],
         "assumptions": assumptions(analysis),
@@ -92,17 +87,15 @@ def _contents(analysis: Analysis) -> dict[str, Any]:
 def _table(analysis: Analysis) -> dict[str, Any]:
     n_selected = int(analysis._selected.sum())
     n_rows = MOST_ROWS if n_selected > MOST_ROWS else max(n_selected + RUNNERS_UP, 2 * RUNNERS_UP)
-    table = _columns(analysis, ranked(analysis)[:n_rows])
+    table = shown_columns(analysis, ranked(analysis)[:n_rows])
     header, *rows = ([cell.strip() for cell in row] for row in zip(*table.values(), strict=True))
-    draws = "subsamples" if isinstance(analysis, StabilityAnalysis) else "folds"
-    meanings = {"stability": f"the share of {draws} that picked it", **_MEANINGS}
     return {
         "columns": header,
         "numeric": [name in _NUMERIC for name in header],
         "selected": rows[:n_selected],
         "others": rows[n_selected:],
         "n_left_out": max(n_selected - MOST_ROWS, 0),
-        "meanings": {name: text for name, text in meanings.items() if name in table},
+        "meanings": meanings(analysis, table),
     }
 
 
@@ -119,7 +112,7 @@ def _facts(analysis: Analysis) -> dict[str, str]:
         "Dropped": counted(record.n_dropped, "row") if record.n_dropped else "",
         "Filled": counted(record.n_filled, "cell") if record.n_filled else "",
     }
-    return {name: _plain(text) for name, text in facts.items() if text}
+    return {name: plain(text) for name, text in facts.items() if text}
 
 
 def _image(result: Any, draw: Callable[..., Any]) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pystabs._inputs.settings import count
+from pystabs._inputs.settings import seed_from
 
 Seed = int | np.random.Generator | np.random.RandomState | None
 
@@ -14,7 +14,5 @@ def generator(random_state: Seed, purpose: str) -> np.random.Generator:
     """
     if random_state is None or isinstance(random_state, np.random.Generator):
         return np.random.default_rng(random_state)
-    if isinstance(random_state, np.random.RandomState):
-        random_state = int(random_state.randint(2**31 - 1))
-    seed = count("random_state", random_state, at_least=0)
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(purpose.encode())))
+    stream = np.random.SeedSequence(seed_from(random_state), spawn_key=tuple(purpose.encode()))
+    return np.random.default_rng(stream)
