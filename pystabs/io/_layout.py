@@ -55,10 +55,21 @@ def load_grid(
 ) -> Grid:
     content = read_bytes(path)
     if content.startswith(b"PAR1") and (b"\0" in content[:200] or content.endswith(b"PAR1")):
+        _warn_of_unused(
+            "Parquet", encoding=encoding, delimiter=delimiter, header_row=header_row, sheet=sheet
+        )
         return read_parquet(content)
     if content.startswith(b"PK\x03\x04"):
+        _warn_of_unused("a workbook", encoding=encoding, delimiter=delimiter)
         return read_workbook(content, sheet)
+    _warn_of_unused("text", sheet=sheet)
     return read_delimited(as_utf8(content, encoding), delimiter, header_row)
+
+
+def _warn_of_unused(kind: str, **settings: str | int | None) -> None:
+    for name, value in settings.items():
+        if value is not None:
+            warn(f"the file is {kind}, so {option(name, value)} has no effect; leave it out.")
 
 
 def checked_header_row(header_row: int | None) -> int | None:

@@ -12,7 +12,7 @@ from openpyxl import Workbook
 from pandas.testing import assert_frame_equal
 
 from pystabs import InputError, InputWarning
-from pystabs.io import read_table
+from pystabs.io import read_table, write_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -313,3 +313,13 @@ def test_real_tables_agree_with_pandas(real_data):
     for name, index in (("yeast_traits.csv", 0), ("birthwt.csv", None), ("colon.csv.gz", None)):
         expected = pd.read_csv(real_data / name, index_col=index)
         assert_frame_equal(read_table(real_data / name), expected, check_dtype=False, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "setting"),
+    [("t.csv", {"sheet": 2}), ("t.xlsx", {"delimiter": ";"}), ("t.parquet", {"header_row": 2})],
+)
+def test_a_setting_that_the_format_cannot_use_is_not_passed_over(tmp_path, name, setting):
+    write_table(pd.DataFrame({"a": [1.5, 2.5], "b": [3.5, 0.5]}), tmp_path / name)
+    with pytest.warns(InputWarning, match=f"{next(iter(setting))}=.* has no effect"):
+        assert read_table(tmp_path / name, **setting)["a"].tolist() == [1.5, 2.5]
