@@ -18,3 +18,9 @@ def test_the_command_prints_a_row_for_every_job(capsys):
     assert main(["dense", "--tiny", "--repeats", "1"]) == 0
     rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "clean" in line]
     assert [row[1] for row in rows] == ["B, C", "A, C, E"]
+
+
+def test_an_audit_is_counted_in_runs_of_stabs(monkeypatch):
+    monkeypatch.setattr(comparison, "warm_median", lambda work, repeats: 20.0)
+    rows = list(comparison.audit_cost(Workloads(None, tiny=True), FixedPeers(), 1))
+    assert rows[1] == ["B", "20", "8", "2.5"]

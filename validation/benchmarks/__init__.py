@@ -11,7 +11,7 @@ from validation.benchmarks import comparison, scale
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
-PARTS = ("peers", "dense", "threads", "genome", "traits", "compile")
+PARTS = ("peers", "dense", "audit", "threads", "genome", "traits", "compile")
 
 
 def main(argv: list[str]) -> int:
@@ -33,6 +33,7 @@ def main(argv: list[str]) -> int:
             workloads, Peers(options.adelie_python), options.repeats
         ),
         "dense": lambda: comparison.dense_paths(workloads, options.repeats),
+        "audit": lambda: comparison.audit_cost(workloads, Peers(None), options.repeats),
         "threads": lambda: comparison.threads_and_memory(workloads, options.repeats),
         "genome": lambda: scale.genome(workloads),
         "traits": lambda: scale.many_traits(workloads),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pystabs import ScreenAndClean, StabilitySelection
+from pystabs import ScreenAndClean, StabilitySelection, audit
 from validation.benchmarks.measuring import in_new_process, patient_median, seconds, warm_median
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workload, Workloads
@@ -88,6 +88,18 @@ def dense_paths(workloads: Workloads, repeats: int) -> Table:
             _listed(times),
             _listed(np.divide(times, floors)),
         ]
+
+
+def audit_cost(workloads: Workloads, peers: Peers, repeats: int) -> Table:
+    """Time a default lasso audit, of both methods, on the yeast genotypes or else on design B."""
+    yield ["Workload", "Audit, s", "stabs with glmnet, s", "Runs of stabs"]
+    work = workloads.make("lasso", "yeast" if "yeast" in workloads.names() else "B")
+    run = partial(audit, work.selector, work.X, work.y, random_state=0, progress=False)
+    ours, theirs = warm_median(run, repeats), peers.seconds("lasso", work, None, repeats)
+    compared = (
+        ["not installed", ""] if theirs is None else [f"{theirs:.3g}", f"{ours / theirs:.3g}"]
+    )
+    yield [work.name, f"{ours:.3g}", *compared]
 
 
 def threads_and_memory(workloads: Workloads, repeats: int) -> Table:
