@@ -88,6 +88,12 @@ def test_screen_and_clean_statistics_are_what_the_library_selects():
         assert found[f"false@{bound}"] == score(selected, data.support).false_positives
     assert found["false@100"] > found["false@0.1"]
 
+    fitted.set_params(aggregate="quantile").fit(data.X, data.y)
+    chosen = found["quantile_chosen_true"], found["quantile_chosen_false"]
+    assert chosen == score(fitted.support_, data.support)
+    false = score(fitted.rethreshold(10).support_, data.support).false_positives
+    assert found["quantile_false@10"] == false < found["false@10"]
+
 
 def test_the_baseline_is_scikit_learns_lasso_until_it_is_dense():
     from sklearn.linear_model import lasso_path

@@ -63,7 +63,7 @@ class Cells:
         drawn = [summary for summary in self.summaries.values() if summary]
         if not drawn or len(drawn) < len(self.summaries):
             return Estimate(math.nan, math.nan)
-        means = np.array([summary.means[statistic] for summary in drawn])
+        means = np.array([summary.means.get(statistic, math.nan) for summary in drawn])
         # One draw has no variance. That between the cells stands in, and errs on the high side.
         between = means.var(ddof=1) if len(means) > 1 else math.nan
         squares = [

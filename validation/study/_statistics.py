@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs.control._calibration import ROUNDING
+from pystabs.control._screen_and_clean import LEAST_QUANTILE
 from pystabs.solvers._jit import Floats, Ints
 from validation.study._draw import MOST_FALSE, usual_q
 from validation.study._store import Arrays, Draw
@@ -86,6 +87,11 @@ def screen_settings(arrays: Arrays) -> Settings:
     return Settings(true.searchsorted(levels, "right"), false.searchsorted(levels, "right"), levels)
 
 
+def by_quantile(settings: Settings) -> Settings:
+    """Return what aggregate="quantile" gives, which for up to 20 splits is a constant multiple."""
+    return settings._replace(bound=settings.bound * (1 - math.log(LEAST_QUANTILE)))
+
+
 def statistics(draw: Draw) -> Statistics:
     """Return the statistics of a draw. A name such as "false@10" is taken at a bound or a count."""
     found = {"seconds": draw.seconds, "warned": float(bool(draw.warnings))}
@@ -111,7 +117,9 @@ def _screen(draw: Draw) -> Statistics:
     found = _power(settings, draw) | _choice(settings)
     for bound in SCREEN_BOUNDS:
         found |= _control("", bound, settings.at_bound(bound)[1])
-    return found
+    quantile = by_quantile(settings)
+    found |= {f"quantile_false@{bound}": quantile.at_bound(bound)[1] for bound in (1, 10)}
+    return found | _selection("quantile_chosen", *quantile.by_proxy())
 
 
 def _tuned(draw: Draw) -> Statistics:

@@ -17,7 +17,7 @@ METHOD_NAMES = {
 
 
 def verdicts(claims: list[Claim]) -> str:
-    return _table(
+    return markdown_table(
         ["The paper's claim", "Verdict", "Measure", "What it needs"],
         (
             [claim.text, claim.verdict, claim.measure, "<br>".join(map(_check, claim.checks))]
@@ -30,12 +30,18 @@ def false_positives(results: Results) -> str:
     rows = []
     for (selector, method, statistic), printed in _paper.FALSE_POSITIVES.items():
         name = METHOD_NAMES[method] + ", larger q" * statistic.startswith("wide")
-        values = [
-            _beside(results.cells(selector, method, design), statistic, value)
-            for design, value in zip(DESIGNS, printed, strict=True)
-        ]
+        values = _by_design(results, selector, method, statistic, printed)
         rows.append([SELECTORS[selector], name, statistic.partition("@")[2], *values])
-    return _table(["Selector", "Method", "Bound", *DESIGNS], rows)
+    return markdown_table(["Selector", "Method", "Bound", *DESIGNS], rows)
+
+
+def quantile_false_positives(results: Results) -> str:
+    rows = []
+    for (selector, method, statistic), printed in _paper.FALSE_POSITIVES.items():
+        if method == "screen":
+            values = _by_design(results, selector, method, f"quantile_{statistic}", printed)
+            rows.append([SELECTORS[selector], statistic.partition("@")[2], *values])
+    return markdown_table(["Selector", "Bound", *DESIGNS], rows)
 
 
 def overall_false_positives(results: Results) -> str:
@@ -44,21 +50,23 @@ def overall_false_positives(results: Results) -> str:
         _beside(results.cells(selector, "stability", l1_weight=weight), "false@1", value)
         for (selector, weight), value in printed.items()
     ]
-    return _table([label(selector, weight) for selector, weight in printed], [values])
+    return markdown_table([label(selector, weight) for selector, weight in printed], [values])
 
 
 def model_choice(results: Results) -> str:
-    rows = []
-    for (method, selection), printed in _paper.MODEL_CHOICE.items():
+    rows, chosen = [], _paper.MODEL_CHOICE["screen", "chosen"]
+    every = {("screen", "quantile_chosen"): chosen} | _paper.MODEL_CHOICE
+    for (method, selection), printed in every.items():
         name = "Baseline" if selection == "baseline_best" else METHOD_NAMES[method]
+        name += ", quantile rule" * selection.startswith("quantile")
         values = [
             _beside(results.cells(selector, method), f"{selection}_{kind}", value)
             for selector, pair in zip(SELECTORS, printed, strict=True)
             for kind, value in zip(("true", "false"), pair, strict=True)
         ]
-        rows.append([name, "chosen" if selection == "chosen" else "optimum", *values])
+        rows.append([name, "chosen" if selection.endswith("chosen") else "optimum", *values])
     columns = [f"{name}, {kind}" for name in SELECTORS.values() for kind in ("true", "false")]
-    return _table(["Method", "Setting", *columns], rows)
+    return markdown_table(["Method", "Setting", *columns], rows)
 
 
 def wins(results: Results) -> str:
@@ -70,7 +78,7 @@ def wins(results: Results) -> str:
         clear = [sum(sign * gain.mean > MARGIN * gain.error for gain in gains) for sign in (1, -1)]
         rows.append([name, len(gains), _paper.WINS[selector], ours, *clear])
     header = ["Selector", "Configurations", "Wins, paper", "Wins, ours"]
-    return _table([*header, "Clear wins", "Clear losses"], rows)
+    return markdown_table([*header, "Clear wins", "Clear losses"], rows)
 
 
 def draws(results: Results) -> str:
@@ -81,7 +89,7 @@ def draws(results: Results) -> str:
         hours = PAPER_DRAWS * len(cells.draws) * cells.average("seconds").mean / 3600
         shown = "not run" if math.isnan(hours) else f"{hours:.1f}"
         rows.append([label(selector, weight), METHOD_NAMES[method], *map(_span, by_design), shown])
-    return _table(["Selector", "Method", *DESIGNS, f"Hours for {PAPER_DRAWS} draws"], rows)
+    return markdown_table(["Selector", "Method", *DESIGNS, f"Hours for {PAPER_DRAWS} draws"], rows)
 
 
 def label(selector: str, l1_weight: float) -> str:
@@ -96,6 +104,15 @@ def _kinds() -> Iterator[tuple[str, str, float]]:
 def _span(cells: Cells) -> str:
     least, most = min(cells.draws, default=0), max(cells.draws, default=0)
     return str(least) if least == most else f"{least}-{most}"
+
+
+def _by_design(
+    results: Results, selector: str, method: str, statistic: str, printed: Iterable[float]
+) -> list[str]:
+    return [
+        _beside(results.cells(selector, method, design), statistic, value)
+        for design, value in zip(DESIGNS, printed, strict=True)
+    ]
 
 
 def _beside(cells: Cells, statistic: str, printed: float) -> str:
@@ -114,6 +131,6 @@ def _check(check: Check) -> str:
     return f"{check.label}: {larger} > {smaller}{note}"
 
 
-def _table(header: list[str], rows: Iterable[Iterable[object]]) -> str:
+def markdown_table(header: list[str], rows: Iterable[Iterable[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)

@@ -19,14 +19,12 @@ import pandas as pd
 from pystabs import InputError, InputWarning, StabilitySelection, audit
 from pystabs.io._output import atomic_write
 from pystabs.simulate import Planted, paper_groups, plant, score
-from validation.study._configurations import PROFILES, SELECTORS, Configuration, configurations
+from validation.study._audit_tables import CELLS, PFER, section
+from validation.study._configurations import PROFILES, Configuration, configurations
 from validation.study._datasets import dataset, fixed_design, seed_of, selector_for
 
 FORMAT = 1
-PFER = 1.0
 FIRST_NUMBER = 10_000  # Beyond the study's own draws.
-# Where the paper found the bound of 1 to fail, and design A, where it holds.
-CELLS = {"group-lasso": "EA", "siol": "DEFGA", "lasso": "A"}
 ROOT = Path(__file__).parents[2]
 MARKS = ("<!-- results -->", "<!-- end of results -->")
 
@@ -157,48 +155,6 @@ def publish(options: argparse.Namespace) -> None:
     options.page.write_text(
         f"{before}{start}\n{section(pd.read_csv(options.table))}\n{stop}{after}"
     )
-
-
-def section(rows: pd.DataFrame) -> str:
-    first = rows.iloc[0]
-    text = f"There were {len(rows)} data sets, each audited with {first['audit_draws']} draws, in "
-    text += f"{rows['seconds'].sum() / 60:.0f} minutes of one core.\n"
-    text += "Means are followed by their standard errors over the data sets.\n\n"
-    text += f"On each data set's own truth:\n\n{_table(rows, '')}"
-    if first["further"]:
-        text += (
-            f"\nOn {first['further']} further truths for each data set, at the same setting:\n\n"
-        )
-        text += _table(rows, "further_")
-    differ = rows.groupby(["selector", "design"]).filter(
-        lambda own: (own["calibrated_strict_false"] != own["calibrated_false"]).any()
-    )
-    for (selector, design), own in differ.groupby(["selector", "design"]):
-        text += f"\nWith exact copies counted as false, {SELECTORS[selector]} on {design} had "
-        text += f"{_mean(own['calibrated_strict_false'])} false positives after calibration.\n"
-    return text
-
-
-def _table(rows: pd.DataFrame, prefix: str) -> str:
-    text = "| Cell | Data sets | No setting | False, nominal | False, calibrated | True, nominal "
-    text += "| True, calibrated | Target |\n|---|--:|--:|--:|--:|--:|--:|---|\n"
-    cells = [(selector, design) for selector, designs in CELLS.items() for design in designs]
-    for selector, design in sorted(cells, key=lambda cell: cell[1] == "A"):
-        own = rows[(rows["selector"] == selector) & (rows["design"] == design)]
-        if len(own):
-            names = ("nominal_false", "calibrated_false", "nominal_true", "calibrated_true")
-            columns = [own[prefix + name] for name in names]
-            false, loss = columns[1], columns[2] - columns[3]
-            met = false.mean() <= PFER + 2 * false.sem()
-            met &= design != "A" or loss.mean() <= 2 * loss.sem()
-            text += f"| {SELECTORS[selector]}, {design} | {len(own)} | "
-            text += f"{own['setting'].isna().sum()} | {' | '.join(map(_mean, columns))} | "
-            text += f"{'too few' if len(own) < 2 else 'met' if met else 'missed'} |\n"
-    return text
-
-
-def _mean(values: pd.Series) -> str:
-    return f"{values.mean():.2f}" + f" ({values.sem():.2f})" * (len(values) > 1)
 
 
 def main(argv: list[str]) -> int:
