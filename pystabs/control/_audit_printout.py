@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pystabs._text import counted, wrapped
-from pystabs.control._audit_methods import TITLES
+from pystabs.control._audit_methods import STABILITY, TITLES
 
 if TYPE_CHECKING:
     from pystabs.control._audit_result import Audit
@@ -46,7 +46,13 @@ def recommendation(result: "Audit") -> str:
             "try another selector, or audit with more draws."
         )
     setting = result.settings[result.method]
-    return f"To keep {goal}, use {TITLES[result.method]} at a nominal bound of {setting:g}."
+    text = f"To keep {goal}, use {TITLES[result.method]} at a nominal bound of {setting:g}."
+    if result.method == STABILITY and setting != result.pfer:
+        text += (
+            " Apply it to the audited analysis; a new fit with that pfer may choose another q, "
+            "which was not audited."
+        )
+    return text
 
 
 def verdict(result: "Audit", method: str) -> str:

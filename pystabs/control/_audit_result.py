@@ -27,7 +27,8 @@ class Audit:
         The method recommended; None if neither has a calibrated setting.
     settings : dict
         For each method run, the estimator's own first, the calibrated nominal bound: the `pfer`
-        to give to `rethreshold`. It is None where none keeps within `pfer` and finds a signal.
+        to give to `rethreshold`, not to a new stability selection, which would choose another q.
+        It is None where none keeps within `pfer` and finds a signal.
     table : DataFrame
         See `summary`.
     true_positives, false_positives : float
@@ -82,7 +83,9 @@ class Audit:
             )
         calibrated = analysis.rethreshold(pfer=setting)
         notes = [*analysis._record.notes, calibration_note(self, name)]
-        calibrated._record = replace(analysis._record, notes=list(dict.fromkeys(notes)))
+        calibrated._record = replace(
+            analysis._record, notes=list(dict.fromkeys(notes)), audited_pfer=self.pfer
+        )
         return calibrated
 
     def _check(self, analysis: methods.Method, only_data: bool = False) -> str:

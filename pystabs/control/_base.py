@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from os import PathLike
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -72,6 +73,16 @@ class Analysis(BaseEstimator, ABC):
     def _verdict(self) -> str:
         """Say how many false positives to expect, and why."""
 
+    def _promise(self, nominal: str) -> str:
+        """State the bound. After calibration, the nominal one is only the name of a setting."""
+        if (audited := self._record.audited_pfer) is None:
+            return f"Expected false positives: at most {nominal}."
+        return f"Expected false positives: at most {audited:g}, by an audit. Nominal: {nominal}."
+
+    def _caution(self) -> str:
+        """Say why the bound may fail, if there is a known reason."""
+        return ""
+
     def _needed_bounds(self, elements: Ints) -> Floats | None:
         """Return the bound on false positives at which each element would be selected."""
         return None
@@ -99,7 +110,9 @@ class Analysis(BaseEstimator, ABC):
 
     def _with_settings(self, **settings: Any) -> Self:
         check_is_fitted(self)
-        return copy(self).set_params(**settings)
+        new = copy(self).set_params(**settings)
+        new._record = replace(self._record, audited_pfer=None)
+        return new
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_record")

@@ -49,7 +49,8 @@ def finding(analysis: "Analysis") -> str:
 def printout(analysis: "Analysis") -> str:
     """Say what was run and found, list the selection and the next best, and explain the columns."""
     n_selected, ranking = int(analysis._selected.sum()), analysis._ranking()
-    parts = [wrapped(heading(analysis)), wrapped(f"{finding(analysis)} {analysis._verdict()}")]
+    verdict = f"{finding(analysis)} {analysis._verdict()} {analysis._caution()}"
+    parts = [wrapped(heading(analysis)), wrapped(verdict)]
     n_shown = min(n_selected, MOST_ROWS)
     others = _runners_up(analysis, ranking[n_selected:])
     columns = shown_columns(analysis, np.append(ranking[:n_shown], others))
@@ -112,6 +113,8 @@ def meanings(analysis: "Analysis", columns: dict[str, list[str]]) -> dict[str, s
     """Explain those of the columns that need it."""
     draws = "folds" if hasattr(analysis, "cv_error_") else "subsamples"
     price = "the expected number of false positives that you accept by selecting down to this row"
+    if analysis._record.audited_pfer is not None:
+        price = "the nominal bound that selecting down to this row needs, which is not calibrated"
     known = {
         "stability": f"the share of {draws} that picked it",
         "bound": price,

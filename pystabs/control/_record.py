@@ -31,6 +31,7 @@ class Record:
     notes: list[str]
     seed: int
     version: str = __version__
+    audited_pfer: float | None = None  # What an audit calibrated the present setting to meet.
 
 
 def make_record(data: Dataset, problem: Problem, notable: Ints, seed: int) -> Record:

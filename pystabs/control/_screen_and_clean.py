@@ -176,10 +176,11 @@ class ScreenAndClean(FeatureAnalysis):
         basis = f"Each of {n_splits} splits screened on half of the rows and tested on the rest."
         if is_auto(self.pfer) and not self._selected.any():
             return f"No limit scored better than selecting nothing. {basis}"
-        return (
-            f"Expected false positives: at most {self.pfer_:.3g}, if the screens kept the true "
-            f"features; where they miss one, its correlated neighbours are selected. {basis}"
-        )
+        condition = (
+            ", if the screens kept the true features; where they miss one, its correlated "
+            "neighbours are selected"
+        ) * (self._record.audited_pfer is None)
+        return f"{self._promise(f'{self.pfer_:.3g}{condition}')} {basis}"
 
 
 class _Split(NamedTuple):

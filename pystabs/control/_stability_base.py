@@ -143,7 +143,7 @@ class StabilityAnalysis(Analysis):
     def _largest_pick(self) -> float:
         supports = self._votes.supports
         sizes = np.bincount(supports.subset * self._votes.n_steps + supports.step)
-        return float(sizes.max(initial=0.5))
+        return float(sizes.max(initial=0)) or 0.5
 
     @property
     def stability_(self) -> Floats:
@@ -170,15 +170,15 @@ class StabilityAnalysis(Analysis):
     def _verdict(self) -> str:
         basis = f"The {self._votes.n_subsamples} subsamples made {self.q_:.1f} picks on average (q)"
         if math.isinf(self.threshold_):
-            text = f"No threshold scored better than selecting nothing. {basis}."
-        else:
-            basis += f"; selection needs a stability of at least {least_share(self.threshold_)}."
-            if not math.isnan(self.bound_):
-                assumption = self._calibration.assumption
-                assumed = f" under the {assumption} assumption" * (assumption != "none")
-                text = f"Expected false positives: at most {amount(self.bound_)}{assumed}. {basis}"
-            elif self._calibration.halves:
-                text = f"No bound on false positives holds at a threshold of 0.5 or less. {basis}"
-            else:
-                text = f"No bound on false positives holds unless subsamples are halves. {basis}"
-        return f"{text} {self._record.caution}".strip()
+            return f"No threshold scored better than selecting nothing. {basis}."
+        basis += f"; selection needs a stability of at least {least_share(self.threshold_)}."
+        if not math.isnan(self.bound_):
+            assumption = self._calibration.assumption
+            assumed = f" under the {assumption} assumption" * (assumption != "none")
+            return f"{self._promise(amount(self.bound_) + assumed)} {basis}"
+        if self._calibration.halves:
+            return f"No bound on false positives holds at a threshold of 0.5 or less. {basis}"
+        return f"No bound on false positives holds unless subsamples are halves. {basis}"
+
+    def _caution(self) -> str:
+        return self._record.caution if self._record.audited_pfer is None else ""

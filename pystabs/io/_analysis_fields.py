@@ -45,6 +45,7 @@ def store_data(record: Record, arrays: Arrays) -> Fields:
         "copies": [[feature, others] for feature, others in record.copies.items()],
         "selector": record.selector,
         "caution": record.caution,
+        "audited_pfer": record.audited_pfer,
     }
 
 
@@ -81,6 +82,7 @@ def restore_data(data: Fields, arrays: Arrays, seed: int, version: str) -> Recor
         caution=str(data["caution"]),
         seed=seed,
         version=version,
+        audited_pfer=None if (audited := data.get("audited_pfer")) is None else float(audited),
         **plain,
     )
 

@@ -14,7 +14,6 @@ from pystabs._text import counted, plain
 from pystabs.control._audit_result import Audit
 from pystabs.control._base import Analysis
 from pystabs.control._printout import finding, heading, meanings, shown_columns
-from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.errors import InputError
 from pystabs.io._analysis import require_fitted
 from pystabs.io._messages import FilePath
@@ -68,14 +67,13 @@ def write_report(
 
 
 def _contents(analysis: Analysis) -> dict[str, Any]:
-    record = analysis._record
-    caution = record.caution if isinstance(analysis, StabilityAnalysis) else ""
+    notes = (analysis._caution(), *analysis._record.notes)
     return {
         "method": analysis._title,
         "heading": plain(heading(analysis)),
         "finding": finding(analysis),
-        "verdict": analysis._verdict().removesuffix(caution).strip(),
-        "warnings": [plain(note) for note in (caution, *record.notes) if note],
+        "verdict": analysis._verdict(),
+        "warnings": [plain(note) for note in notes if note],
         "table": _table(analysis),
         "pictures": [(each, _image(analysis, each.draw)) for each in pictures_of(analysis)],
         "assumptions": assumptions(analysis),

@@ -1,5 +1,7 @@
+import json
 import tracemalloc
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ from pystabs import (
     StabilitySelection,
     audit,
 )
+from pystabs._from_r._audit import described_audit, loaded_audit
 from pystabs._inputs.dataset import prepare
 from pystabs.control import _audit_ladder as ladder
 from pystabs.control import _audit_planting as planting
@@ -108,6 +111,31 @@ def test_apply_rethresholds_a_copy_and_says_so(tmp_path):
     ]:
         with pytest.raises(InputError, match=cause):
             result.apply(other)
+
+
+@pytest.mark.parametrize("estimator", [method(SIOL(4)), ScreenAndClean(pfer=1, n_splits=2, cv=3)])
+def test_a_calibrated_analysis_promises_what_was_audited(estimator, tmp_path):
+    analysis = estimator.set_params(random_state=0).fit(X, Y)
+    result = quick(analysis)
+    name = next(iter(result.settings))
+    replace(result, settings={name: 0.05}).apply(analysis).save(tmp_path / "saved")
+    calibrated = pystabs.load(tmp_path / "saved")
+    words = " ".join(str(calibrated).split())
+    assert "Expected false positives: at most 1, by an audit. Nominal: 0.0" in words
+    assert "can fail" not in words
+    assert "if the screens kept" not in words
+    changed = " ".join(str(calibrated.rethreshold(pfer=3)).split())
+    assert "by an audit. Nominal" not in changed
+    assert "can fail" in changed or "if the screens kept" in changed
+
+
+def test_an_audit_kept_by_r_has_a_version():
+    result = quick(method())
+    fields = json.loads(described_audit(result)["saved"])
+    assert fields.pop("format_version") == 1
+    assert str(loaded_audit(json.dumps(fields))) == str(result)
+    with pytest.raises(InputError, match=r"version 2.*upgrade"):
+        loaded_audit(json.dumps(fields | {"format_version": 2}))
 
 
 def test_both_methods_run_and_the_seed_alone_decides():

@@ -90,6 +90,11 @@ def test_rethreshold_equals_fitting_its_settings_again(settings, q_rule):
     np.testing.assert_array_equal(fitted.support_, before)
 
 
+def test_a_rethresholded_fit_that_picked_nothing_can_be_fitted_again():
+    changed = fit(q=0.5, threshold=0.9, q_rule="each").rethreshold(0.6)
+    assert not clone(changed).fit(X, y).stability_.any()
+
+
 @pytest.mark.parametrize("objective", [None, lambda true, false: true - 0.2 * false])
 @pytest.mark.parametrize("settings", [{"threshold": "auto"}, {"q": "auto"}], ids=str)
 def test_model_choice_finds_the_best_score(objective, settings):
