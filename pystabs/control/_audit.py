@@ -170,7 +170,7 @@ class _Outcome(NamedTuple):
     scores: Floats  # (bounds, 2): the true and the false positives.
     as_set: tuple[int, int]
     n_planted: int
-    notes: list[str]
+    warned: list[str]
 
 
 def _run_all(
@@ -191,10 +191,10 @@ def _run_all(
                 raise
             notes.append(f"The audit left out {title}. {error}")  # The rival may need more rows.
             continue
-        if warned := Counter(each.notes[0] for each in outcomes[name] if each.notes):
+        if warned := Counter(each.warned[0] for each in outcomes[name] if each.warned):
             notes.append(
-                f"{warned.total()} of {n_draws} draws of {title} warned, as in: "
-                f"{warned.most_common(1)[0][0]}"
+                f"{warned.total()} of {n_draws} draws of {title} warned of their planted "
+                f"response, as in: {warned.most_common(1)[0][0]}"
             )
     for note in notes:
         warnings.warn(note, InputWarning, stacklevel=3)
@@ -216,7 +216,7 @@ def _run_draw(job: _Job, method: methods.Method, n_signals: int, snr: float, see
     if refusal and np.isnan(scores).all():
         raise refusal
     n_planted = len(truth.features) * len(data.responses)
-    return _Outcome(scores, truth.score(analysis._selected), n_planted, data.notes)
+    return _Outcome(scores, truth.score(analysis._selected), n_planted, data.warned)
 
 
 def _counts(outcomes: list[_Outcome]) -> Counts:

@@ -1,7 +1,7 @@
 """Planting a known truth in the user's own X. Only the planted columns are ever read."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -81,10 +81,15 @@ class Truth(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PlantedDataset(Dataset):
-    """Keeps its warnings as notes, so that the audit can give each once."""
+    """Keeps its warnings, so that the audit can give each once.
+
+    Its other notes are findings about the planted response, and would pass for real ones.
+    """
+
+    warned: list[str] = field(default_factory=list)
 
     def warn(self, message: str, category: type[Warning] = Warning) -> None:
-        self.notes.append(message)
+        self.warned.append(message)
 
 
 def plant(
@@ -94,7 +99,7 @@ def plant(
     n_signals: int,
     snr: float,
     rng: np.random.Generator,
-) -> tuple[Dataset, Truth]:
+) -> tuple[PlantedDataset, Truth]:
     """Return the data with a new response, and the features on which it depends."""
     signs = np.zeros(data.features.count)
     for unit in rng.choice(units.members.shape[0], n_signals, replace=False):
@@ -113,7 +118,7 @@ def plant(
         signal *= math.sqrt(snr / max(float(np.mean(signal**2)), 1e-12))
     responses = _like_the_real(signal + _noise(data, background, rng), data.responses, background)
 
-    parts = {field.name: getattr(data, field.name) for field in fields(data) if field.init}
+    parts = {each.name: getattr(data, each.name) for each in fields(data)}
     planted = replace(PlantedDataset(**parts), responses=responses, notes=[])
     vars(planted)["fingerprints"] = data.fingerprints  # They depend on X alone.
     return planted, Truth(features, data.copies_of(features), units.forced)

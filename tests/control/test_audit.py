@@ -156,6 +156,13 @@ def test_a_rival_that_cannot_run_is_left_out_aloud():
     assert any("left out screen and clean" in str(each.message) for each in caught)
 
 
+@pytest.mark.filterwarnings("error")
+def test_findings_about_planted_responses_are_not_reported():
+    twins = np.hstack([X, X + 0.01 * np.random.default_rng(0).normal(size=X.shape)])
+    assert "split the vote" in str(method().fit(twins, Y))
+    assert quick(method(), twins, n_signals=1, snr=10).notes == ()
+
+
 def test_the_draws_warn_once():
     with pytest.warns(InputWarning, match="4 of 4 draws") as caught:
         quick(method(alphas=[5.0, 4.0]))
