@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pystabs.control._audit_result import Audit
 
 SHOWN = (0.01, 0.1, 0.5, 1, 2, 5, 10)  # Multiples of pfer; summary() has the rest.
+FEW_TRUE = 0.5  # Below this mean, most analyses find no signal at all.
 ASSUMPTION = (
     "The audit assumes that the planted model stands in for the truth: a few linear effects on "
     "{unit}s of X chosen at random, shared by all responses, in normal noise. It cannot see "
@@ -47,6 +48,12 @@ def recommendation(result: "Audit") -> str:
         )
     setting = result.settings[result.method]
     text = f"To keep {goal}, use {TITLES[result.method]} at a nominal bound of {setting:g}."
+    found = _rows_of(result, result.method)["true_positives"][setting]
+    if result.n_signals[1] and found < FEW_TRUE:
+        text += (
+            f" It finds only {found:.2f} true positives on average there, so expect an empty "
+            "selection; a larger pfer or another selector may find more."
+        )
     if result.method == STABILITY and setting != result.pfer:
         text += (
             " Apply it to the audited analysis; a new fit with that pfer may choose another q, "

@@ -16,8 +16,8 @@ from pystabs.solvers._siol import OverlappingPenalty
 
 CAUTION = (
     "With SIOL or overlapping groups the stability bound can fail: on correlated data, Philipp, "
-    "Lee and Xing counted 6 to 13 false positives where it promised 1. Screen and clean is safer "
-    "there."
+    "Lee and Xing counted 6 to 13 false positives where it promised 1. Screen and clean was safer "
+    "in their study; an audit measures both on your data."
 )
 
 

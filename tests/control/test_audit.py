@@ -129,6 +129,13 @@ def test_a_calibrated_analysis_promises_what_was_audited(estimator, tmp_path):
     assert "can fail" in changed or "if the screens kept" in changed
 
 
+def test_a_setting_that_finds_next_to_nothing_says_so():
+    result = quick(method())
+    weak = replace(result, table=result.table.assign(true_positives=0.1))
+    assert "finds only 0.10 true positives" in " ".join(str(weak).split())
+    assert "finds only" not in " ".join(str(result).split())
+
+
 def test_an_audit_kept_by_r_has_a_version():
     result = quick(method())
     fields = json.loads(described_audit(result)["saved"])

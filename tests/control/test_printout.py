@@ -84,7 +84,7 @@ def test_copies_are_named_and_explained_only_if_there_are_some():
 def test_several_responses_are_listed_in_pairs_with_the_caution_on_siol():
     fitted = stability(SIOL(2)).fit(X, pd.DataFrame({"height": Y, "weight": Y + NOISE}))
     assert "of 24 feature-response pairs" in words(fitted)
-    assert "Screen and clean is safer" in words(fitted)
+    assert "Screen and clean was safer" in words(fitted)
     assert ["g1", "weight"] in [row[:2] for row in rows(fitted)]
 
 
