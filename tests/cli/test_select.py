@@ -153,7 +153,8 @@ def test_users_text_is_not_markup(run, refusal):
 def test_the_report_holds_a_command_that_repeats_the_run(run, monkeypatch):
     commands = []
     monkeypatch.setattr(
-        "pystabs.report.write_report", lambda *_, command: commands.append(shlex.split(command))
+        "pystabs.report.write_report",
+        lambda *_, command, audit: commands.append(shlex.split(command)),
     )
     first = run("select diabetes.csv --response progression --report r.html")
     assert commands[0][-2] == "--seed"
