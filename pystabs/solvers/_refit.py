@@ -4,11 +4,11 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import expit
 
-from pystabs.solvers._jit import Floats, Mask, allocating_kernel
+from pystabs.solvers._jit import Floats, Mask, allocating_kernel, subroutine
 from pystabs.solvers._linalg import append_column, delete_column, solve
 
-# On standardised columns this ridge is negligible, except that among the fits of a support with
-# dependent columns it picks the shortest, whatever order the columns came in.
+# Among the fits of a support with dependent columns, this ridge picks the shortest, whatever order
+# the columns came in. The columns must be standardised.
 TIE_BREAK = 1e-10
 
 
@@ -17,7 +17,7 @@ def least_squares_path(gram: Floats, targets: Floats, supports: Mask) -> Floats:
     """Return the fit on each support in turn, updating one Cholesky factor as they change."""
     n_steps, width = supports.shape
     coefs, factor = np.zeros((n_steps, width)), np.empty((width, width))
-    held, vector = np.empty(width, np.int64), np.empty(width)
+    held, vector, spare = np.empty(width, np.int64), np.empty(width), np.empty(width)
     size = 0
     for step in range(n_steps):
         for k in range(size - 1, -1, -1):
@@ -36,9 +36,27 @@ def least_squares_path(gram: Floats, targets: Floats, supports: Mask) -> Floats:
         for k in range(size):
             vector[k] = targets[held[k]]
         solve(factor, size, vector)
+        _undo_ridge(factor, size, vector, spare)
         for k in range(size):
             coefs[step, held[k]] = vector[k]
     return coefs
+
+
+@subroutine
+def _undo_ridge(factor: Floats, size: int, coefs: Floats, spare: Floats) -> None:
+    """Remove the ridge's bias, and the rounding that it magnifies along the null space.
+
+    With ``R = TIE_BREAK * inv(gram + TIE_BREAK * I)``, the ridge fit is ``1 - R`` times the true
+    one, and R is 1 on the null space. Multiplying by ``1 + R - 2 R**2`` gives zero there, and
+    elsewhere leaves a bias of order ``R**2``.
+    """
+    for k in range(size):
+        spare[k] = coefs[k]
+    for weight in (1.0, -2.0):
+        solve(factor, size, spare)
+        for k in range(size):
+            spare[k] *= TIE_BREAK
+            coefs[k] += weight * spare[k]
 
 
 def deviances(labels: Floats, predictors: Floats) -> Floats:

@@ -123,14 +123,18 @@ def test_missing_calls_act_as_the_mean():
     )
 
 
-def test_updated_refits_match_fresh_ones():
-    rng = np.random.default_rng(0)
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("apart", "tolerance"), [(0, 1e-10), (0.01, 1e-8)], ids=["dependent", "nearly dependent"]
+)
+def test_updated_refits_match_fresh_ones(seed, apart, tolerance):
+    rng = np.random.default_rng(seed)
     X, y = rng.normal(size=(40, 15)), rng.normal(size=40)
-    X[:, 7] = X[:, 2] + X[:, 3]
+    X[:, 7] = X[:, 2] + X[:, 3] + apart * X[:, 7]
+    X[:, 11] *= 1e-16  # What is left of a column that the covariates explain.
     supports = rng.random((30, 15)) < 0.6
     found = least_squares_path(X.T @ X / 40, X.T @ y / 40, supports)
     for coefs, support in zip(found, supports, strict=True):
-        np.testing.assert_allclose(
-            coefs[support], np.linalg.pinv(X[:, support], 1e-10) @ y, atol=1e-4
-        )
+        expected = np.linalg.pinv(X[:, support], 1e-10) @ y
+        np.testing.assert_allclose(coefs[support], expected, rtol=0, atol=tolerance)
         assert not coefs[~support].any()
