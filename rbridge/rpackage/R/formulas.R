@@ -7,8 +7,9 @@ formula_recipe <- function(formula, data, taken) {
   response <- if (length(formula) == 3) all.vars(formula[[2]])
   terms <- formula_terms(formula[[length(formula)]], setdiff(names(data), c(response, taken)))
   unknown <- setdiff(all.vars(formula), c(".", names(data)))
-  unknown <- unknown[!vapply(unknown, exists, NA, envir = environment(formula))]
-  if (length(unknown)) refuse("The formula names ", quoted(unknown[1]), ", which is not in the data.")
+  is_found <- vapply(unknown, exists, NA, envir = environment(formula))
+  if (!all(is_found)) refuse(not_in_data(unknown[!is_found][1]))
+  check_for_functions(formula, unknown, terms)
   computed <- lapply(Filter(is.call, terms), function(term) {
     own <- stats::as.formula(call("~", term), environment(formula))
     frame <- stats::model.frame(own, data, na.action = stats::na.pass)
@@ -16,6 +17,19 @@ formula_recipe <- function(formula, data, taken) {
   })
   outside <- setdiff(names(terms), c(names(computed), names(data)))
   list(names = names(terms), computed = computed, home = if (length(outside)) environment(formula))
+}
+
+not_in_data <- function(name) paste0("The formula names ", quoted(name), ", which is not in the data.")
+
+# A misspelt column can be the name of a function, as time is. Only inside a term is that meant.
+check_for_functions <- function(formula, outside, terms) {
+  functions <- Filter(function(name) is.function(get(name, environment(formula))), outside)
+  for (name in functions) {
+    if (name %in% names(terms)) refuse(not_in_data(name))
+    if (!name %in% unlist(lapply(c(terms, if (length(formula) == 3) formula[[2]]), all.vars))) {
+      doubt(not_in_data(name), " Removing it did nothing; check its spelling.")
+    }
+  }
 }
 
 formula_data <- function(data) {
@@ -33,20 +47,45 @@ formula_data <- function(data) {
 formula_terms <- function(side, dot) {
   if (identical(side, quote(.))) return(stats::setNames(lapply(dot, as.name), dot))
   if (is.name(side)) return(stats::setNames(list(side), as.character(side)))
-  operator <- if (is.call(side)) deparse1(side[[1]]) else ""
-  if (operator == "(") return(formula_terms(side[[2]], dot))
-  if (operator %in% c("+", "-") && length(side) == 3 && !is.numeric(side[[3]])) {
-    left <- formula_terms(side[[2]], dot)
-    right <- formula_terms(side[[3]], dot)
-    if (operator == "-") return(left[!names(left) %in% names(right)])
-    return(c(left, right[!names(right) %in% names(left)]))
-  }
+  if (operator_of(side) == "(") return(formula_terms(side[[2]], dot))
+  if (is_sum(side)) return(summed_terms(side, dot))
   columns <- if ("." %in% all.vars(side)) list2DF(stats::setNames(as.list(dot), dot))
   terms <- stats::terms(stats::as.formula(call("~", side)), data = columns)
   if (!attr(terms, "intercept")) refuse("To drop the intercept, give the selector fit_intercept = FALSE.")
   if (!is.null(attr(terms, "offset"))) refuse("Offsets are not supported; pass the term in covariates.")
   terms <- lapply(attr(terms, "term.labels"), str2lang)
   stats::setNames(terms, vapply(terms, deparse1, ""))
+}
+
+operator_of <- function(side) if (is.call(side)) deparse1(side[[1]]) else ""
+
+is_sum <- function(side) operator_of(side) %in% c("+", "-") && length(side) == 3 && !is.numeric(side[[3]])
+
+# A loop, since recursion would overflow the stack on a formula that spells out 1,000 features.
+summed_terms <- function(side, dot) {
+  parts <- list()
+  is_minus <- logical()
+  while (is_sum(side)) {
+    parts[[length(parts) + 1]] <- formula_terms(side[[3]], dot)
+    is_minus[length(parts)] <- operator_of(side) == "-"
+    side <- side[[2]]
+  }
+  parts <- c(parts, list(formula_terms(side, dot)))
+  is_minus <- rep(rev(c(is_minus, FALSE)), rev(lengths(parts)))
+  terms <- do.call(c, rev(parts))
+  keys <- vapply(terms, term_key, "")
+  removals <- rev(which(is_minus))
+  last_removal <- removals[match(keys, keys[removals])]
+  kept <- which(is.na(last_removal) | seq_along(terms) > last_removal)
+  terms[kept[!duplicated(keys[kept])]]
+}
+
+# The same text for a:b and b:a.
+term_key <- function(term) {
+  factors <- function(term) {
+    if (operator_of(term) == ":") c(factors(term[[2]]), factors(term[[3]])) else deparse1(term, backtick = TRUE)
+  }
+  if (is.name(term)) factors(term) else paste(sort(factors(term), method = "radix"), collapse = ":")
 }
 
 recipe_frame <- function(recipe, data) {
@@ -58,7 +97,7 @@ recipe_frame <- function(recipe, data) {
     } else if (!is.null(recipe$home) && exists(name, recipe$home)) {
       get(name, recipe$home)
     } else {
-      refuse("The formula names ", quoted(name), ", which is not in the data.")
+      refuse(not_in_data(name))
     }
   }
   n_rows <- unique(vapply(columns, NROW, 1L))

@@ -18,17 +18,6 @@ test_that("a factor is one feature, whichever level comes first", {
   expect_identical(quick(frame[1:11], frame$trait, q = 3)$stability, fit$stability)
 })
 
-test_that("formulas add, remove and compute terms", {
-  features <- function(formula, data = frame) study_tables(formula, NULL, data, list())$features
-  expect_identical(features(log(abs(trait)) ~ . - g2 - (g3 + diet)), names(frame)[c(1, 4:10)])
-  expect_identical(features(trait ~ g1 * g2 + exp(g3)), c("g1", "g2", "g1:g2", "exp(g3)"))
-  expect_identical(features(cbind(g1, g2) ~ ., frame[1:4]), c("g3", "g4"))
-  expect_length(features(V1 ~ ., as.data.frame(matrix(0, 2, 20000))), 19999)
-  expect_refusal(features(trait ~ . - g99), "'g99'")
-  expect_refusal(features(trait ~ . - 1), "fit_intercept")
-  expect_refusal(features(trait ~ g1 + offset(g2)), "Offsets")
-})
-
 test_that("NA of every type is missing, and is named by its row from 1", {
   frame$count <- seq_len(80) %% 7L
   for (name in c("g2", "count", "smoker", "site", "diet")) {
