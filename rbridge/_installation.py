@@ -7,7 +7,7 @@ import subprocess
 from importlib import metadata
 
 PACKAGES = ("glmnet", "grpreg", "stabs")
-R_REMEDY = "install it from https://cran.r-project.org, and put Rscript on PATH or set R_HOME"
+R_REMEDY = "install it from https://www.r-project.org, and put Rscript on PATH or set R_HOME"
 
 # The newest rpy2 installs under an older R than this, and then fails on import.
 _R_FOR_NEWEST_RPY2 = (4, 5)
