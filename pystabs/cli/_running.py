@@ -1,10 +1,10 @@
 """The options that every fit takes: missing values, the seed, and where the work runs."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
+from pystabs.cli._cluster import on_cluster
 from pystabs.cli._flags import panel, refuse
 from pystabs.errors import InputError
 
@@ -32,30 +32,12 @@ class RunOptions:
         n_jobs = self.jobs if self.scheduler is None else -1
         return {"missing": self.missing, "random_state": self.seed, "n_jobs": n_jobs}
 
-    @contextmanager
-    def workers(self) -> Iterator[None]:
+    def workers(self) -> AbstractContextManager[None]:
         """Send the fits of the block to the cluster, if there is one."""
-        if self.scheduler is None:
-            yield
-            return
-        from joblib import parallel_config
-
-        with _connect(self.scheduler), parallel_config("dask"):
-            yield
-
-
-def _connect(address: str) -> Any:
-    from pystabs.io._messages import reason
-
-    try:
-        from dask.distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs Dask; run: pip install "dask[distributed]"') from None
-    if not address.rpartition(":")[2].isdecimal():  # Dask would guess a port, or a whole cluster.
-        raise InputError(f"--scheduler must end in a port, as in tcp://host:8786; got {address!r}.")
-    try:
-        return Client(address)
-    except (OSError, ValueError, OverflowError) as error:
-        raise InputError(
-            f"Cannot reach the scheduler at {address} ({reason(error)}); check that it runs there."
-        ) from error
+        if (address := self.scheduler) is None:
+            return nullcontext()
+        if not address.rpartition(":")[2].isdecimal():  # Dask would guess a port, or a cluster.
+            raise InputError(
+                f"--scheduler must end in a port, as in tcp://host:8786; got {address!r}."
+            )
+        return on_cluster("--scheduler", address)

@@ -8,15 +8,16 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import takewhile
 from pathlib import Path
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 from rich import progress
 from rich.console import Console
 
 from pystabs import InputError
+from pystabs.cli._cluster import on_cluster
 from validation.study._configurations import Cell
 from validation.study._datasets import checksum
 from validation.study._draw import run_draw
@@ -87,18 +88,13 @@ def _before(deadline: float, cell: Cell, number: int, data: Path | None) -> Draw
     return run_draw(cell, number, data) if time.time() < deadline else None
 
 
-@contextmanager
-def on_dask(address: str, n_jobs: int) -> Iterator[None]:
+def on_dask(address: str, n_jobs: int) -> AbstractContextManager[None]:
     """Send the draws to the scheduler at this address, or to a new cluster if it is "local"."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--dask needs Dask; run pip install "dask[distributed]".') from None
+    if address != "local":
+        return on_cluster("--dask", address)
     # Warnings are caught for the whole process, so each worker must have one thread.
     local = {"n_workers": n_jobs if n_jobs > 0 else None, "threads_per_worker": 1}
-    client = Client(**local, dashboard_address=None) if address == "local" else Client(address)
-    with client, parallel_config("dask"):
-        yield
+    return on_cluster("--dask", None, **local, dashboard_address=None)
 
 
 @contextmanager
