@@ -118,6 +118,7 @@ def test_outputs_are_checked_before_any_input_is_read(refusal, folder, flags, me
 
 
 def test_a_scheduler_that_does_not_answer(refusal):
+    pytest.importorskip("distributed")  # First, or config.set would undo its defaults too.
     dask = pytest.importorskip("dask")
     with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         closed.bind(("127.0.0.1", 0))

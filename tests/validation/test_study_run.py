@@ -65,6 +65,7 @@ def test_dask_gives_the_same_draws(tmp_path):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(tmp_path, capsys):
+    pytest.importorskip("distributed")  # First, or config.set would undo its defaults too.
     dask = pytest.importorskip("dask")
     with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         closed.bind(("127.0.0.1", 0))
