@@ -30,7 +30,7 @@ class AuditOptions:
     n_responses: Annotated[
         int | None, option("With no response given: how many to plant (default 1).", "N")
     ] = None
-    no_compare: Annotated[bool, option("Leave out the other method.", None, "--no-compare")] = False
+    no_compare: Annotated[bool, option("Leave out the other method.", "", "--no-compare")] = False
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,9 @@ class FileOptions:
     categorical: Annotated[Values, option("Columns that are factors.", "NAMES")] = None
     id_column: Annotated[Values, option("The row identifier, in any table.", "NAMES")] = None
     no_id_column: Annotated[
-        bool, option("No column identifies the rows.", None, "--no-id-column")
+        bool, option("No column identifies the rows.", "", "--no-id-column")
     ] = False
-    transpose: Annotated[bool, option("DATA has features in rows.", None, "--transpose")] = False
+    transpose: Annotated[bool, option("DATA has features in rows.", "", "--transpose")] = False
     transpose_file: Annotated[
         Values, option("So has this file: responses or covariates.", "ROLE")
     ] = None

@@ -41,7 +41,10 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def panel(title: str | None) -> Callable[..., Any]:
-    """Return a maker of options that `--help` lists under this title."""
+    """Return a maker of options that `--help` lists under this title.
+
+    Give a switch an empty metavar, or the help shows it as taking a ``<bool>``.
+    """
 
     def option(help: str, metavar: str | None = None, *names: str) -> Any:
         return typer.Option(

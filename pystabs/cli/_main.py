@@ -39,7 +39,10 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _top_level(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, help="Show the version and exit.", metavar=""
+        ),
     ] = False,
 ) -> None:
     """Variable selection with error control."""

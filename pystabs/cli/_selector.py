@@ -33,7 +33,7 @@ class SelectorOptions:
     weakness: Annotated[float | None, option("Lasso: below 1, the randomised lasso.", "W")] = None
     orthonormalize: Annotated[
         bool,
-        option("Group lasso: orthonormalise groups, as grpreg does.", None, "--orthonormalize"),
+        option("Group lasso: orthonormalise groups, as grpreg does.", "", "--orthonormalize"),
     ] = False
     output_groups: Annotated[
         str | None, option("SIOL: groups of responses; all (default) or none.", "FILE|SIZE")
@@ -42,7 +42,7 @@ class SelectorOptions:
         float | None, option("SIOL: the weight of single coefficients (default 1).", "W")
     ] = None
     no_standardize: Annotated[
-        bool, option("Keep the columns' own scales.", None, "--no-standardize")
+        bool, option("Keep the columns' own scales.", "", "--no-standardize")
     ] = False
     max_iter: Annotated[int | None, option("The most solver steps at one penalty.", "N")] = None
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from pystabs.cli._main import app
+from pystabs.cli._main import app, main
 
 PYSTABS = [sys.executable, "-m", "pystabs"]
 NUMERICAL = {"numpy", "scipy", "pandas", "numba", "sklearn", "statsmodels", "matplotlib", "pyarrow"}
@@ -26,6 +26,14 @@ def test_help_loads_no_numerical_library():
     )
     assert done.stdout.count("Usage:") == len(commands) > 5
     assert not NUMERICAL & set(done.stderr.split())
+
+
+@pytest.mark.parametrize("command", [each.callback.__name__ for each in app.registered_commands])
+def test_help_shows_no_value_after_a_switch(command, capsys):
+    assert main([command, "--help"]) == 0
+    ours = [line for line in capsys.readouterr().out.splitlines() if "--help" not in line]
+    assert ours
+    assert not [line for line in ours if "<bool>" in line]
 
 
 def test_a_bad_flag_sets_the_exit_status():
