@@ -73,19 +73,21 @@ summed_terms <- function(side, dot) {
   parts <- c(parts, list(formula_terms(side, dot)))
   is_minus <- rep(rev(c(is_minus, FALSE)), rev(lengths(parts)))
   terms <- do.call(c, rev(parts))
-  keys <- vapply(terms, term_key, "")
+  keys <- term_keys(terms)
   removals <- rev(which(is_minus))
   last_removal <- removals[match(keys, keys[removals])]
   kept <- which(is.na(last_removal) | seq_along(terms) > last_removal)
   terms[kept[!duplicated(keys[kept])]]
 }
 
-# The same text for a:b and b:a.
-term_key <- function(term) {
+# The same text for a:b and b:a. Only calls are deparsed, since a dot can stand for very many names.
+term_keys <- function(terms) {
   factors <- function(term) {
     if (operator_of(term) == ":") c(factors(term[[2]]), factors(term[[3]])) else deparse1(term, backtick = TRUE)
   }
-  if (is.name(term)) factors(term) else paste(sort(factors(term), method = "radix"), collapse = ":")
+  in_order <- function(term) paste(sort(factors(term), method = "radix"), collapse = ":")
+  is_call <- vapply(terms, is.call, NA)
+  replace(sprintf("`%s`", names(terms)), is_call, vapply(terms[is_call], in_order, ""))
 }
 
 recipe_frame <- function(recipe, data) {
