@@ -1,4 +1,5 @@
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -13,3 +14,13 @@ def real_data():
     if not (folder / "yeast_traits.csv").exists():
         pytest.skip("the real data sets are absent; set PYSTABS_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def silent_scheduler():
+    """An address on this machine where nothing listens, and which Dask soon gives up on."""
+    pytest.importorskip("distributed")  # First, or config.set would undo its defaults too.
+    dask = pytest.importorskip("dask")
+    with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
+        closed.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -1,7 +1,5 @@
 """A mistake gets one line, in flags."""
 
-import socket
-
 import pytest
 
 from pystabs.cli._messages import in_flags
@@ -117,15 +115,9 @@ def test_outputs_are_checked_before_any_input_is_read(refusal, folder, flags, me
     assert message in refusal(f"select damaged.csv --response y {flags}")
 
 
-def test_a_scheduler_that_does_not_answer(refusal):
-    pytest.importorskip("distributed")  # First, or config.set would undo its defaults too.
-    dask = pytest.importorskip("dask")
-    with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        assert f"Cannot reach the scheduler at {address}" in refusal(
-            f"{SELECT} --scheduler {address}"
-        )
+def test_a_scheduler_that_does_not_answer(refusal, silent_scheduler):
+    message = refusal(f"{SELECT} --scheduler {silent_scheduler}")
+    assert f"Cannot reach the scheduler at {silent_scheduler}" in message
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Scheduling, saving and resuming the study."""
 
-import socket
 from collections import Counter
 
 import numpy as np
@@ -64,14 +63,9 @@ def test_dask_gives_the_same_draws(tmp_path):
     assert_same_draws(tmp_path / "here", tmp_path / "dask")
 
 
-def test_a_scheduler_that_does_not_answer_is_named(tmp_path, capsys):
-    pytest.importorskip("distributed")  # First, or config.set would undo its defaults too.
-    dask = pytest.importorskip("dask")
-    with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        assert study(tmp_path, "--dask", address) == 2
-    assert f"Cannot reach the scheduler at {address}" in capsys.readouterr().err
+def test_a_scheduler_that_does_not_answer_is_named(tmp_path, capsys, silent_scheduler):
+    assert study(tmp_path, "--dask", silent_scheduler) == 2
+    assert f"Cannot reach the scheduler at {silent_scheduler}" in capsys.readouterr().err
 
 
 def test_draws_on_two_files_are_not_mixed(tmp_path, capsys):
