@@ -7,30 +7,30 @@ from pystabs._version import __version__
 from pystabs.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from pystabs.control._audit import audit
-    from pystabs.control._audit_result import Audit
-    from pystabs.control._bounds import ErrorBound, error_bound
+    from pystabs._archive.file import load
+    from pystabs._audit.result import Audit
+    from pystabs._audit.run import audit
+    from pystabs._theory.bounds import ErrorBound, error_bound
     from pystabs.control._cross_validation import CrossValidation
     from pystabs.control._graph import GraphSelection
     from pystabs.control._screen_and_clean import ScreenAndClean
     from pystabs.control._stability import StabilitySelection
-    from pystabs.io._analysis import load
     from pystabs.selectors import SIOL, GroupLasso, Lasso
 
 # Imported on first use, so that `pystabs --help` loads no numerical library.
 _HOMES = {
-    "Audit": "control._audit_result",
+    "Audit": "_audit.result",
     "CrossValidation": "control._cross_validation",
-    "ErrorBound": "control._bounds",
+    "ErrorBound": "_theory.bounds",
     "GraphSelection": "control._graph",
     "GroupLasso": "selectors",
     "Lasso": "selectors",
     "SIOL": "selectors",
     "ScreenAndClean": "control._screen_and_clean",
     "StabilitySelection": "control._stability",
-    "audit": "control._audit",
-    "error_bound": "control._bounds",
-    "load": "io._analysis",
+    "audit": "_audit.run",
+    "error_bound": "_theory.bounds",
+    "load": "_archive.file",
 }
 _SUBPACKAGES = ("io", "report", "simulate")
 

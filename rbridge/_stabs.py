@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from pystabs._inputs.settings import choice, count, number
-from pystabs.control._bounds import ASSUMPTIONS
+from pystabs._theory.bounds import ASSUMPTIONS
 from pystabs.errors import InputError
 from rbridge._arrays import Floats, data, grid, row_masks
 from rbridge._glmnet import glmnet_model

@@ -41,4 +41,4 @@ def _condition(problem: Exception | str) -> dict[str, str]:
         kind = "InputError"
     elif not isinstance(problem, Warning):
         return {"kind": kind, "message": f"Python raised {kind}: {message}"}
-    return {"kind": kind, "message": in_r_terms(message)}
+    return {"kind": kind, "message": in_r_terms(problem)}

@@ -2,6 +2,8 @@
 
 import re
 
+from pystabs._wording import Message, Phrase, Setting, Spelling, parts_of
+
 _PHRASES = {
     "True or False": "TRUE or FALSE",
     "got True": "got TRUE",
@@ -35,8 +37,25 @@ _PATTERN = re.compile(
 )
 
 
-def in_r_terms(message: str) -> str:
-    return _PATTERN.sub(_reworded, message)
+_RENAMED = {"X": "x", "alpha": "lambda", "alphas": "lambdas", "random_state": "seed"}
+_LITERALS = {"True": "TRUE", "False": "FALSE", "None": "NULL"}
+
+
+class _R(Spelling):
+    def setting(self, setting: Setting) -> str:
+        name, value = _RENAMED.get(setting.name, setting.name), setting.value
+        if value is None:
+            return name
+        return f"{name} = " + (_LITERALS.get(value, value) if setting.is_literal else f'"{value}"')
+
+    def phrase(self, phrase: Phrase) -> str:
+        return phrase.python if phrase.r is None else phrase.r
+
+
+def in_r_terms(message: object) -> str:
+    if isinstance(message, Message) or len(parts_of(message)) > 1:
+        return _R()(message)
+    return _PATTERN.sub(_reworded, str(message))
 
 
 def _reworded(found: re.Match[str]) -> str:

@@ -15,10 +15,10 @@ from pystabs._inputs.magnitudes import check_magnitudes
 from pystabs._inputs.matrix import Matrix, as_matrix
 from pystabs._inputs.responses import as_codes, as_responses, by_row, with_row_labels
 from pystabs._inputs.settings import choice
+from pystabs._matrix.copies import Fingerprints
+from pystabs._matrix.design import Design
+from pystabs._matrix.standardise import orthonormal_basis, standardised
 from pystabs.errors import InputError, InputWarning
-from pystabs.solvers._copies import Fingerprints
-from pystabs.solvers._design import Design
-from pystabs.solvers._standardise import orthonormal_basis, standardised
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from pystabs._inputs import missing as gaps_in
 from pystabs._inputs.features import Features
 from pystabs._inputs.matrix import Matrix, as_matrix
 from pystabs._inputs.responses import by_row
+from pystabs._matrix.design import Design
 from pystabs.errors import InputError
-from pystabs.solvers._design import Design
 
 Columns = tuple[Features, NDArray[np.float64]]  # With each column's mean, to fill gaps.
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from pystabs._inputs.features import Features
+from pystabs._matrix.design import Design
 from pystabs.errors import InputError
-from pystabs.solvers._design import Design
 
 # The standard error of a squared error takes fourth powers, which must stay within 1e308.
 LARGEST = 1e60

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.matrix import Matrix
+from pystabs._matrix.design import Design
 from pystabs.errors import InputError
-from pystabs.solvers._design import Design
 
 POLICIES = ("error", "drop", "mean")
 

@@ -103,7 +103,7 @@ def _run(arguments: list[str]) -> int:
         tell("error", error.format_message())
         return MISTAKE
     except InputError as error:
-        tell("error", str(error))
+        tell("error", error)
         return MISTAKE
     except MemoryError:
         tell("error", "Out of memory; use fewer features or --jobs, or a larger machine.")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pystabs._text import plain
+from pystabs._wording import Message, Phrase, Setting, Spelling, parts_of
 from pystabs.errors import InputWarning
 
 _RENAMED = {
@@ -51,8 +52,20 @@ _TERMS = re.compile(
 )
 
 
-def in_flags(message: str) -> str:
+class _Flags(Spelling):
+    def setting(self, setting: Setting) -> str:
+        name, value = setting
+        flag = "--" + _RENAMED.get(name, name).removeprefix("n_").replace("_", "-")
+        return flag if value in (None, "True") else f"{flag} {value}"
+
+    def phrase(self, phrase: Phrase) -> str:
+        return phrase.python if phrase.shell is None else phrase.shell
+
+
+def in_flags(message: object) -> str:
     """Respell the Python settings in a message. Users' text is in quotes, and stays as it is."""
+    if isinstance(message, Message) or len(parts_of(message)) > 1:
+        return _Flags()(message)
 
     def respell(term: re.Match[str]) -> str:
         if setting := term["name"] or term["bare"]:
@@ -62,12 +75,12 @@ def in_flags(message: str) -> str:
             return f"{term['row']} of the data"
         return term["quoted"] or _PHRASES.get(term["phrase"], "")
 
-    return _TERMS.sub(respell, message)
+    return _TERMS.sub(respell, str(message))
 
 
-def tell(kind: str, message: str) -> None:
+def tell(kind: str, message: object) -> None:
     """Write one line to standard error, with nothing in it that a terminal would obey."""
-    line = in_flags(re.sub(r"\s*\n\s*", " ", message.strip()))
+    line = re.sub(r"\s*\n\s*", " ", in_flags(message).strip())
     print(f"pystabs: {kind}: {plain(line)}", file=sys.stderr)
 
 
@@ -79,7 +92,7 @@ def one_line_warnings() -> Iterator[None]:
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            tell("warning", str(message))
+            tell("warning", message)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)

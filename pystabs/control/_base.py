@@ -21,14 +21,14 @@ from pystabs._inputs.fitted import check_columns, remember_columns
 from pystabs._inputs.genotypes import Genotypes
 from pystabs._inputs.matrix import is_default
 from pystabs._inputs.settings import seed_from
+from pystabs._threads import one_blas_thread
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.control._parallel import Job, Runner
 from pystabs.control._printout import printout
 from pystabs.control._record import Record, make_record
 from pystabs.selectors._binding import bind, family_of, missing_policy, one_convergence_warning
 from pystabs.selectors._contract import Problem
 from pystabs.selectors._penalised import unconverged_message
-from pystabs.solvers._jit import Floats, Ints, Mask
-from pystabs.solvers._threads import one_blas_thread
 
 
 class Outcome(NamedTuple):
@@ -161,7 +161,7 @@ class Analysis(BaseEstimator, ABC):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fitted analysis to a file that `pystabs.load` reads."""
-        from pystabs.io._analysis import save
+        from pystabs._archive.file import save
 
         save(self, path)
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pystabs._inputs.settings import number
-from pystabs.control._bounds import bound_at, error_bound, largest_q, least_threshold
-from pystabs.control._choice import Objective, best_setting, is_auto
+from pystabs._theory.bounds import bound_at, error_bound, largest_q, least_threshold
+from pystabs._theory.model_choice import Objective, best_setting, is_auto
 from pystabs.control._votes import Votes
 from pystabs.errors import InputError
 

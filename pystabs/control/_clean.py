@@ -4,9 +4,9 @@ import numpy as np
 from scipy import linalg, special
 
 from pystabs._inputs.dataset import Dataset
-from pystabs.solvers._jit import Floats, Ints, Mask
+from pystabs._matrix.standardise import orthonormal_basis, standardised
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.solvers._refit import deviances, logistic_fit
-from pystabs.solvers._standardise import orthonormal_basis, standardised
 
 RANK_TOLERANCE = 1e-7  # On columns of unit length, as in R's lm.
 SEPARATION_RIDGE = 1e-9  # Keeps a separating fit finite, and its deviance next to the infimum.

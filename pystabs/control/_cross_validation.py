@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from pystabs._inputs.settings import penalty_grid
+from pystabs._typing import Ints
 from pystabs.control._base import FeatureAnalysis, Outcome
 from pystabs.control._following import first_change
 from pystabs.control._held_out import fold_curves, select_at_best
 from pystabs.control._parallel import Runner
 from pystabs.control._sampling import Sampler, folds_for
-from pystabs.solvers._jit import Ints
 
 FOLDS_A_BATCH = 5
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.control._parallel import Job
 from pystabs.selectors._contract import PATH_LENGTH, Supports
-from pystabs.solvers._jit import Floats, Ints, Mask
 
 TREND_STEPS = 6
 LONGEST_LEAP = 50

@@ -9,11 +9,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from pystabs._inputs.dataset import prepare
 from pystabs._inputs.settings import choice
-from pystabs.control._choice import Objective
+from pystabs._theory.model_choice import Objective
+from pystabs._threads import one_blas_thread
+from pystabs._typing import Ints
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.selectors._neighbourhood import neighbourhoods
-from pystabs.solvers._jit import Ints
-from pystabs.solvers._threads import one_blas_thread
 
 
 class GraphSelection(StabilityAnalysis):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs._inputs.dataset import Dataset
+from pystabs._matrix.standardise import DEPENDENT, standardised
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.control._following import ToDepth, UntilDense, first_change, follow
 from pystabs.control._parallel import Job
 from pystabs.selectors._contract import Supports
-from pystabs.solvers._jit import Floats, Ints, Mask
 from pystabs.solvers._refit import deviances, least_squares_path, logistic_fit
-from pystabs.solvers._standardise import DEPENDENT, standardised
 
 # Unpenalised logistic fits separate the classes once supports grow, so each standardised
 # coefficient gets a normal prior with this standard deviation.

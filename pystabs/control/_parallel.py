@@ -13,9 +13,9 @@ from joblib.parallel import get_active_backend
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import flag
+from pystabs._threads import one_blas_thread
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Problem
-from pystabs.solvers._threads import one_blas_thread
 
 Result = TypeVar("Result")
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pystabs._text import amount, counted, plain, wrapped
-from pystabs.solvers._jit import Ints
+from pystabs._typing import Ints
 
 if TYPE_CHECKING:
     from pystabs.control._base import Analysis

@@ -7,9 +7,9 @@ import pandas as pd
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.features import Features
+from pystabs._typing import Ints
 from pystabs._version import __version__
 from pystabs.selectors._contract import Problem
-from pystabs.solvers._jit import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import count
+from pystabs._typing import Ints, Mask
 from pystabs.errors import InputError
-from pystabs.solvers._jit import Ints, Mask
 
 
 class Sampler:

@@ -7,14 +7,14 @@ import numpy as np
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import choice, count, number, penalty_grid
+from pystabs._theory.model_choice import Objective, best_setting, checked_objective, is_auto
+from pystabs._typing import Floats, Ints
 from pystabs.control._base import FeatureAnalysis, Outcome
-from pystabs.control._choice import Objective, best_setting, checked_objective, is_auto
 from pystabs.control._clean import clean_pvalues
 from pystabs.control._following import first_change
 from pystabs.control._held_out import fold_curves, select_at_best
 from pystabs.control._parallel import Job, Runner
 from pystabs.control._sampling import Sampler
-from pystabs.solvers._jit import Floats, Ints
 
 LEAST_QUANTILE = 0.05  # Meinshausen, Meier and Buehlmann's gamma_min.
 

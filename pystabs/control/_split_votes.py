@@ -3,9 +3,9 @@
 import numpy as np
 
 from pystabs._inputs.dataset import Dataset
+from pystabs._matrix.standardise import standardised
+from pystabs._typing import Mask
 from pystabs.control._votes import Votes
-from pystabs.solvers._jit import Mask
-from pystabs.solvers._standardise import standardised
 
 NEAR_COPY = 0.9  # The least absolute correlation.
 LEAST_SHARE = 0.15

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
+from pystabs._theory.model_choice import Objective
 from pystabs.control._base import FeatureAnalysis, Outcome
-from pystabs.control._choice import Objective
 from pystabs.control._parallel import Runner
 from pystabs.control._split_votes import split_vote_notes
 from pystabs.control._stability_base import StabilityAnalysis

@@ -8,16 +8,16 @@ import numpy as np
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.settings import choice, count, number, penalty_grid
 from pystabs._text import amount
+from pystabs._theory.bounds import ASSUMPTIONS
+from pystabs._theory.model_choice import checked_objective, is_auto
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.control._base import Analysis, Outcome
-from pystabs.control._bounds import ASSUMPTIONS
 from pystabs.control._calibration import ROUNDING, Calibration, Decision
-from pystabs.control._choice import checked_objective, is_auto
 from pystabs.control._parallel import Runner
 from pystabs.control._printout import least_share
 from pystabs.control._sampling import Sampler, are_halves, given_subsamples
 from pystabs.control._votes import Q_RULES, Votes, collect_votes
 from pystabs.errors import InputError
-from pystabs.solvers._jit import Floats, Ints, Mask
 
 NOTABLE_STABILITY = 0.1
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.control._following import (
     Followed,
     Plan,
@@ -19,7 +20,6 @@ from pystabs.control._following import (
 )
 from pystabs.control._parallel import Runner
 from pystabs.selectors._contract import Supports
-from pystabs.solvers._jit import Floats, Ints, Mask
 
 Q_RULES = ("average", "each", "max")
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from pystabs._audit import printout as words
+from pystabs._audit.methods import SCREEN_CLEAN, STABILITY, TITLES
+from pystabs._audit.result import Audit
 from pystabs._text import plain
-from pystabs.control import _audit_printout as words
-from pystabs.control._audit_methods import SCREEN_CLEAN, STABILITY, TITLES
-from pystabs.control._audit_result import Audit
 from pystabs.errors import InputError
 from pystabs.report._canvas import INK, LIMIT, OTHER, SELECTED, axes, legend, log_axis, title
 

@@ -7,9 +7,9 @@ from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import offset_copy
 
+from pystabs._archive.file import require_fitted
 from pystabs._text import plain
 from pystabs.errors import InputError
-from pystabs.io._analysis import require_fitted
 
 SIZE = (7.5, 4.6)
 SELECTED, OTHER, LIMIT, INK = "#0b66a8", "#a3a9b0", "#b8322a", "#30363d"

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from pystabs._typing import Floats, Ints
 from pystabs.control._base import Analysis
 from pystabs.control._calibration import ROUNDING
 from pystabs.control._cross_validation import CrossValidation
@@ -16,7 +17,6 @@ from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.report import _canvas as canvas
 from pystabs.report._evidence import names, ranked, scale_of
-from pystabs.solvers._jit import Floats, Ints
 
 # Dark enough for text, and apart from each other and from the threshold's red.
 NAMED_COLOURS = (

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pystabs._typing import Floats, Ints
 from pystabs.control._base import Analysis
 from pystabs.control._printout import least_share
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.report._canvas import short
-from pystabs.solvers._jit import Floats, Ints
 
 LEAST_PVALUE = 1e-300  # Where p-values that underflowed to 0 are drawn.
 

@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
+from pystabs._typing import Floats
 from pystabs.control._base import Analysis, FeatureAnalysis
 from pystabs.control._printout import finding
 from pystabs.errors import InputError
 from pystabs.report import _canvas as canvas
 from pystabs.report._evidence import ranked, scale_of, scores
-from pystabs.solvers._jit import Floats
 
 MOST_NAMES = 12
 GAP = 0.006  # Between chromosomes, as a share of the genome.

@@ -10,12 +10,12 @@ import jinja2
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from pystabs._archive.file import require_fitted
+from pystabs._audit.result import Audit
 from pystabs._text import counted, plain
-from pystabs.control._audit_result import Audit
 from pystabs.control._base import Analysis
 from pystabs.control._printout import finding, heading, meanings, shown_columns
 from pystabs.errors import InputError
-from pystabs.io._analysis import require_fitted
 from pystabs.io._messages import FilePath
 from pystabs.io._output import atomic_write
 from pystabs.report._assumptions import assumptions

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
+from pystabs._archive.file import require_fitted
 from pystabs.control._base import Analysis
 from pystabs.control._cross_validation import CrossValidation
 from pystabs.control._graph import GraphSelection
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability_base import StabilityAnalysis
-from pystabs.io._analysis import require_fitted
 from pystabs.report._curves import plot_bound, plot_cv_error, plot_stability_path
 from pystabs.report._genome import plot_genome
 from pystabs.report._graph import plot_graph

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pystabs._archive.file import stored_settings
+from pystabs._archive.values import SELECTORS, Arrays, decode_settings
 from pystabs.control._base import Analysis
-from pystabs.io._analysis import stored_settings
-from pystabs.io._analysis_values import SELECTORS, Arrays, decode_settings
 
 LONGEST_VALUE = 400
 _NO_EFFECT = ("n_jobs", "progress")

@@ -22,11 +22,11 @@ from pystabs._inputs.limits import require_memory
 from pystabs._inputs.matrix import Matrix
 from pystabs._inputs.responses import by_row
 from pystabs._inputs.settings import choice, count, flag, number, penalty_grid
+from pystabs._threads import one_blas_thread
+from pystabs._typing import Floats, Ints
 from pystabs.selectors._contract import GRID_RATIO, Supports
 from pystabs.selectors._penalised import PenalisedPaths, PenalisedProblem, unconverged_message
-from pystabs.solvers._jit import Floats, Ints
 from pystabs.solvers._problem import Model, Penalty, Solutions
-from pystabs.solvers._threads import one_blas_thread
 
 
 class Path(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, Mask
+from pystabs._typing import Floats, Ints, Mask
 
 GRID_RATIO = 0.98
 GRID_LENGTH = 1200

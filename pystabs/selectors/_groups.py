@@ -11,8 +11,8 @@ from pystabs._inputs.features import Features
 from pystabs._inputs.magnitudes import LARGEST, SMALLEST
 from pystabs._inputs.matrix import is_default
 from pystabs._inputs.settings import count, suggestion
+from pystabs._typing import Floats, Ints
 from pystabs.errors import InputError
-from pystabs.solvers._jit import Floats, Ints
 
 
 def read_groups(groups: Any, features: Features, role: str) -> dict[str, Ints]:

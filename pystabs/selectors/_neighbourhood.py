@@ -6,11 +6,11 @@ import numpy as np
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
+from pystabs._typing import Floats, Ints
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Supports
 from pystabs.selectors._penalised import PenalisedProblem
 from pystabs.solvers._disjoint import DisjointPenalty
-from pystabs.solvers._jit import Floats, Ints
 from pystabs.solvers._problem import Model, Solutions
 
 

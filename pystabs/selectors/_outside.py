@@ -17,11 +17,11 @@ from sklearn.preprocessing import StandardScaler
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
+from pystabs._matrix.standardise import DEPENDENT, orthonormal_basis
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.errors import InputError
 from pystabs.selectors._base import PenalisedSelector
 from pystabs.selectors._contract import Supports, geometric_grid
-from pystabs.solvers._jit import Floats, Ints, Mask
-from pystabs.solvers._standardise import DEPENDENT, orthonormal_basis
 
 Chooser = Callable[[float], Mask]  # From a penalty to a mask of shape (outputs, features).
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Supports, geometric_grid
-from pystabs.solvers._jit import Floats, Ints, Mask
 from pystabs.solvers._problem import Model, Solutions
 from pystabs.solvers._tracer import Tracer
 

@@ -8,10 +8,10 @@ import numpy as np
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.settings import number
+from pystabs._typing import Ints
 from pystabs.selectors._base import PenalisedSelector
 from pystabs.selectors._groups import read_groups, read_weights
 from pystabs.selectors._penalised import PenalisedProblem
-from pystabs.solvers._jit import Ints
 from pystabs.solvers._siol import OverlappingPenalty
 
 CAUTION = (

@@ -12,12 +12,12 @@ from pystabs._inputs.limits import require_memory
 from pystabs._inputs.matrix import Matrix, as_matrix
 from pystabs._inputs.missing import find_gaps, refusal
 from pystabs._inputs.settings import choice, count, number
+from pystabs._matrix.design import Design
 from pystabs.errors import InputError
 from pystabs.selectors._groups import read_groups
 from pystabs.simulate._columns import standardized_columns, varying_columns
 from pystabs.simulate._response import choose_columns, draw_response
 from pystabs.simulate._seeds import Seed, generator
-from pystabs.solvers._design import Design
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, Mask, allocating_kernel
+from pystabs._jit import allocating_kernel
+from pystabs._typing import Floats, Ints, Mask
 
 KEPT_SHARE = 0.7
 LEAST_CAPACITY = 96

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from pystabs._jit import kernel
+from pystabs._typing import Floats, Ints, Mask, Singles
 from pystabs.solvers._gaussian import solve_gaussian
-from pystabs.solvers._jit import Floats, Ints, Mask, Singles, kernel
 from pystabs.solvers._logistic import solve_logistic
 from pystabs.solvers._problem import Segment
 from pystabs.solvers._working_sets import WorkingSets

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from pystabs._jit import allocating_kernel, subroutine
+from pystabs._typing import Floats, Ints
 from pystabs.solvers._arrays import Arrays
 from pystabs.solvers._gram import (
     Active,
@@ -18,7 +20,6 @@ from pystabs.solvers._gram import (
     subtract_fit,
 )
 from pystabs.solvers._group_lasso import group_descend
-from pystabs.solvers._jit import Floats, Ints, allocating_kernel, subroutine
 from pystabs.solvers._lasso import lasso_descend
 from pystabs.solvers._problem import Segment
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, allocating_subroutine, span, subroutine
+from pystabs._jit import allocating_subroutine, span, subroutine
+from pystabs._typing import Floats, Ints
 from pystabs.solvers._linalg import dot, subtract_rows
 
 ROUNDING = 1e-13  # A gradient this small, relative to its column and the response, is noise.

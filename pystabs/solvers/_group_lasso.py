@@ -8,8 +8,9 @@ enters only when it is further from optimality than every active one, which keep
 
 import math
 
+from pystabs._jit import subroutine
+from pystabs._typing import Floats
 from pystabs.solvers._gram import Active, Gram, Terms, complete_rows, follow_move
-from pystabs.solvers._jit import Floats, subroutine
 from pystabs.solvers._linalg import dot, factorise, solve
 
 STALE_RATE = 0.1  # An old Hessian serves while each step shrinks the error by this factor.

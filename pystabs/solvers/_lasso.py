@@ -7,8 +7,9 @@ minimises it. A coefficient that would change sign leaves; then the worst violat
 
 import math
 
+from pystabs._jit import subroutine
+from pystabs._typing import Floats
 from pystabs.solvers._gram import Active, Gram, Terms, complete_rows, follow_move
-from pystabs.solvers._jit import Floats, subroutine
 from pystabs.solvers._linalg import append_column, delete_column, factorise, solve
 
 

@@ -5,7 +5,8 @@ A Cholesky factor is upper triangular and stored by rows, so that every inner lo
 
 import math
 
-from pystabs.solvers._jit import Floats, Ints, span, subroutine
+from pystabs._jit import span, subroutine
+from pystabs._typing import Floats, Ints
 
 # The least squared pivot, relative to the diagonal. A dependent column then gives a long step
 # along the null space, which the solvers cut short where another coefficient reaches zero.

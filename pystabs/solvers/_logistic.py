@@ -9,6 +9,8 @@ import math
 
 import numpy as np
 
+from pystabs._jit import allocating_kernel, subroutine
+from pystabs._typing import Floats, Ints
 from pystabs.solvers._arrays import Arrays
 from pystabs.solvers._gaussian import descend
 from pystabs.solvers._gram import (
@@ -19,7 +21,6 @@ from pystabs.solvers._gram import (
     new_terms,
     subtract_fit,
 )
-from pystabs.solvers._jit import Floats, Ints, allocating_kernel, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._problem import Segment
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs.solvers._jit import Floats, Ints, allocating_subroutine, span, subroutine
+from pystabs._jit import allocating_subroutine, span, subroutine
+from pystabs._typing import Floats, Ints
 
 
 class Groups(NamedTuple):

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
-from pystabs.solvers._design import Design
-from pystabs.solvers._jit import Floats, Ints, Mask, Singles
+from pystabs._matrix.design import Design
+from pystabs._typing import Floats, Ints, Mask, Singles
 
 if TYPE_CHECKING:
     from pystabs.solvers._working_sets import WorkingSets

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import expit
 
-from pystabs.solvers._jit import Floats, Mask, allocating_kernel, subroutine
+from pystabs._jit import allocating_kernel, subroutine
+from pystabs._typing import Floats, Mask
 from pystabs.solvers._linalg import append_column, delete_column, solve
 
 # Among the fits of a support with dependent columns, this ridge picks the shortest, whatever order

@@ -11,10 +11,11 @@ import math
 
 import numpy as np
 
-from pystabs.solvers._design import product
-from pystabs.solvers._jit import Floats, Ints, Mask, Singles, kernel
+from pystabs._jit import kernel
+from pystabs._matrix.design import product
+from pystabs._matrix.standardise import constant_within
+from pystabs._typing import Floats, Ints, Mask, Singles
 from pystabs.solvers._linalg import dot
-from pystabs.solvers._standardise import constant_within
 from pystabs.solvers._working_sets import WorkingSets
 
 # Columns that magnify rounding errors by more than these are never screened.

@@ -4,18 +4,10 @@ import math
 
 import numpy as np
 
+from pystabs._jit import allocating_kernel, allocating_subroutine, span, subroutine
+from pystabs._typing import Floats, Ints, Mask, Singles
 from pystabs.solvers._arrays import Arrays
 from pystabs.solvers._gram import Gram, mean_square
-from pystabs.solvers._jit import (
-    Floats,
-    Ints,
-    Mask,
-    Singles,
-    allocating_kernel,
-    allocating_subroutine,
-    span,
-    subroutine,
-)
 from pystabs.solvers._linalg import subtract_rows
 from pystabs.solvers._overlap import Groups, restrict
 from pystabs.solvers._problem import Segment

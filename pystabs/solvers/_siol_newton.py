@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._jit import allocating_subroutine, span, subroutine
+from pystabs._typing import Floats
 from pystabs.solvers._gram import Gram, complete_all, follow_move
-from pystabs.solvers._jit import Floats, allocating_subroutine, span, subroutine
 from pystabs.solvers._linalg import dot
 from pystabs.solvers._overlap import Groups, factorise_curvature
 from pystabs.solvers._siol_system import (

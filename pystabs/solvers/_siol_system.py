@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._jit import allocating_subroutine, subroutine
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.solvers._gram import Gram
-from pystabs.solvers._jit import Floats, Ints, Mask, allocating_subroutine, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._overlap import Curvature, solve_curvature
 

@@ -4,8 +4,9 @@ from bisect import bisect_left
 
 import numpy as np
 
+from pystabs._jit import kernel
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.solvers._arrays import Arrays
-from pystabs.solvers._jit import Floats, Ints, Mask, kernel
 from pystabs.solvers._problem import Model, Segment, Solutions
 from pystabs.solvers._screen import Screen
 from pystabs.solvers._working_sets import WorkingSets

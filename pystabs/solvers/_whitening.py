@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pystabs.solvers._design import BLOCK_CELLS, Design
-from pystabs.solvers._jit import Floats, Ints, Mask, Singles
-from pystabs.solvers._standardise import standardised
+from pystabs._matrix.design import BLOCK_CELLS, Design
+from pystabs._matrix.standardise import standardised
+from pystabs._typing import Floats, Ints, Mask, Singles
 
 NULL_EIGENVALUE = 1e-11
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._jit import kernel, subroutine
+from pystabs._matrix.standardise import DEPENDENT, centre, orthonormal_basis, standardised
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.solvers._arrays import Arrays, compact, empty_arrays, enlarged, hand_back
-from pystabs.solvers._jit import Floats, Ints, Mask, kernel, subroutine
 from pystabs.solvers._linalg import dot, multiply_rows
 from pystabs.solvers._problem import Model, Segment
-from pystabs.solvers._standardise import DEPENDENT, centre, orthonormal_basis, standardised
 from pystabs.solvers._whitening import Whitening
 
 TABLE_CELLS = 2**21

@@ -21,11 +21,10 @@ from pystabs import (
     StabilitySelection,
     audit,
 )
+from pystabs._audit import ladder, planting
+from pystabs._audit.estimate import estimate, plain_background
 from pystabs._from_r._audit import described_audit, loaded_audit
 from pystabs._inputs.dataset import prepare
-from pystabs.control import _audit_ladder as ladder
-from pystabs.control import _audit_planting as planting
-from pystabs.control._audit_estimate import estimate, plain_background
 from pystabs.io import Genotypes
 from pystabs.selectors._binding import bind
 from pystabs.simulate import design, plant

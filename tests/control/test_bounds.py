@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import brentq, linprog
 
 from pystabs import InputError, error_bound
-from pystabs.control._bounds import ASSUMPTIONS, bound_at, largest_q, least_threshold
-from pystabs.control._r_concave import largest_tail
+from pystabs._theory.bounds import ASSUMPTIONS, bound_at, largest_q, least_threshold
+from pystabs._theory.r_concave import largest_tail
 
 
 # Recorded from stabs 0.6.4; tests/rbridge compares a grid live. For r-concave, R's optimize was

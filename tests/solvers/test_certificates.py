@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 
 from pystabs import SIOL, Lasso, StabilitySelection, simulate
-from pystabs.solvers import _design
-from pystabs.solvers._design import Design
+from pystabs._matrix import design as _design
+from pystabs._matrix.design import Design
 from pystabs.solvers._disjoint import DisjointPenalty
 from pystabs.solvers._problem import Model
 from pystabs.solvers._refit import least_squares_path

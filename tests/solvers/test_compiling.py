@@ -2,12 +2,12 @@ import os
 import subprocess
 import sys
 
-from pystabs.solvers._jit import kernel
+from pystabs._jit import kernel
 from tests.conftest import ROOT
 
 SMALL_JOB = """
 import gc, numpy
-from pystabs.solvers._standardise import standardised
+from pystabs._matrix.standardise import standardised
 standardised(numpy.eye(3), numpy.arange(3), numpy.arange(3))
 assert gc.isenabled()
 """

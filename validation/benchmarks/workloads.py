@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pystabs import SIOL, GroupLasso, Lasso, simulate
+from pystabs._typing import Floats
 from pystabs.io import read_table
-from pystabs.solvers._jit import Floats
 
 GROUP_SIZE = 4
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pystabs import CrossValidation, GroupLasso, Lasso, StabilitySelection
-from pystabs.control._bounds import ASSUMPTIONS
+from pystabs._theory.bounds import ASSUMPTIONS
 from rbridge._arrays import Floats
 from rbridge._crosscheck import compare
 from rbridge._differences import Oracle, Row

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pystabs import SIOL, GroupLasso, InputError, Lasso
+from pystabs._typing import Floats
 from pystabs.io import read_table
 from pystabs.simulate import Planted, design, paper_groups, plant
-from pystabs.solvers._jit import Floats
 from validation.study._configurations import Configuration
 
 FILES = {"F": "human_genotypes.csv.gz", "G": "yeast_genotypes.csv.gz"}

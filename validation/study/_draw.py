@@ -15,11 +15,11 @@ from joblib import parallel_config
 
 from pystabs import CrossValidation, ScreenAndClean, StabilitySelection
 from pystabs._inputs.dataset import prepare
+from pystabs._threads import one_blas_thread
 from pystabs.selectors._binding import bind
 from pystabs.selectors._contract import PATH_LENGTH
 from pystabs.selectors._penalised import unconverged_message
 from pystabs.simulate import Planted, score
-from pystabs.solvers._threads import one_blas_thread
 from validation.study._configurations import Cell, Configuration
 from validation.study._datasets import checksum, dataset, seed_of, selector_for
 from validation.study._store import Arrays, Draw

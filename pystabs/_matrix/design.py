@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from pystabs._jit import kernel
+from pystabs._typing import Floats, Ints, Singles
 from pystabs.solvers._arrays import Spare
-from pystabs.solvers._jit import Floats, Ints, Singles, kernel
 
 BLOCK_CELLS = 2**19  # A block of columns stays in the processor's cache while it is used.
 CACHED_CELLS = 2**24  # Up to this size (128 MB) a matrix is also kept in the forms used here.

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._audit.planting import Background, Units, liability_gain
 from pystabs._inputs.dataset import Dataset
-from pystabs.control._audit_planting import Background, Units, liability_gain
+from pystabs._matrix.standardise import orthonormal_basis
+from pystabs._typing import Floats, Mask
 from pystabs.control._sampling import Sampler
-from pystabs.solvers._jit import Floats, Mask
-from pystabs.solvers._standardise import orthonormal_basis
 
 N_FOLDS = 10
 PATIENCE = 5  # Steps without a better held-out error before the search ends.

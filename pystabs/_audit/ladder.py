@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from pystabs.solvers._jit import Floats
+from pystabs._typing import Floats
 
 # Multiples of the user's pfer. They lie closest just below 1, where the threshold nears 1 and
 # the path starts to be climbed back.

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from pystabs._inputs.dataset import Dataset
+from pystabs._matrix.standardise import standardised
+from pystabs._typing import Floats, Ints, Mask
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Problem
 from pystabs.selectors._penalised import PenalisedProblem
-from pystabs.solvers._jit import Floats, Ints, Mask
-from pystabs.solvers._standardise import standardised
 
 
 class Units(NamedTuple):

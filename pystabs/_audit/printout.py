@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from pystabs._audit.methods import STABILITY, TITLES
 from pystabs._text import counted, wrapped
-from pystabs.control._audit_methods import STABILITY, TITLES
 
 if TYPE_CHECKING:
-    from pystabs.control._audit_result import Audit
+    from pystabs._audit.result import Audit
 
 SHOWN = (0.01, 0.1, 0.5, 1, 2, 5, 10)  # Multiples of pfer; summary() has the rest.
 FEW_TRUE = 0.5  # Below this mean, most analyses find no signal at all.

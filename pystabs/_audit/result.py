@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from pystabs.control import _audit_methods as methods
-from pystabs.control._audit_printout import calibration_note, printout
+from pystabs._audit import methods
+from pystabs._audit.printout import calibration_note, printout
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability import StabilitySelection
 from pystabs.errors import InputError

@@ -9,6 +9,8 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
 
+from pystabs._archive.fields import restore_data, restore_result, store_data, store_result
+from pystabs._archive.values import Arrays, decode_settings, encode_settings
 from pystabs._inputs.limits import require_memory
 from pystabs.control._base import Analysis
 from pystabs.control._cross_validation import CrossValidation
@@ -16,8 +18,6 @@ from pystabs.control._graph import GraphSelection
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability import StabilitySelection
 from pystabs.errors import InputError
-from pystabs.io._analysis_fields import restore_data, restore_result, store_data, store_result
-from pystabs.io._analysis_values import Arrays, decode_settings, encode_settings
 from pystabs.io._messages import FilePath, as_path, reason
 from pystabs.io._output import atomic_write
 

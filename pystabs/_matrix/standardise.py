@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from pystabs.solvers._design import BLOCK_CELLS, Design
-from pystabs.solvers._jit import Floats, Ints, Mask, kernel, span, subroutine
+from pystabs._jit import kernel, span, subroutine
+from pystabs._matrix.design import BLOCK_CELLS, Design
+from pystabs._typing import Floats, Ints, Mask
 
 CONSTANT = 1e-14  # A spread this small, relative to the mean, is only rounding.
 DEPENDENT = 1e-9  # A direction this short, among columns of unit length, is only rounding.

@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 from joblib import parallel_config
 
+from pystabs._audit import methods
+from pystabs._audit.estimate import estimate, plain_background
+from pystabs._audit.ladder import Counts, ladder, least_draws, recommend, tabulate
+from pystabs._audit.planting import Background, Units, find_units, plant
+from pystabs._audit.result import Audit
 from pystabs._inputs.matrix import as_matrix
 from pystabs._inputs.settings import count, flag, number, seed_from
-from pystabs.control import _audit_methods as methods
-from pystabs.control._audit_estimate import estimate, plain_background
-from pystabs.control._audit_ladder import Counts, ladder, least_draws, recommend, tabulate
-from pystabs.control._audit_planting import Background, Units, find_units, plant
-from pystabs.control._audit_result import Audit
+from pystabs._threads import one_blas_thread
+from pystabs._typing import Floats
 from pystabs.control._parallel import Runner, Shared
 from pystabs.control._record import make_record
 from pystabs.errors import InputError, InputWarning
 from pystabs.selectors._binding import bind, family_of
-from pystabs.solvers._jit import Floats
-from pystabs.solvers._threads import one_blas_thread
 
 SPREAD = 2.0  # An estimate is varied by up to this factor either way.
 SLOW_SHARE = 4  # As the rival, screen and clean gets one draw in this many.

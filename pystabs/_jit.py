@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached, and the array types that they take."""
+"""How kernels are compiled and cached."""
 
 import gc
 import sys
@@ -9,12 +9,6 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -187,7 +187,7 @@ def _unimodal_chance(rate: float, threshold: float, n_subsamples: int) -> float:
 
 def _r_concave_chance(rate: float, threshold: float, n_subsamples: int) -> float:
     """Return the r-concave bound on the chance that one null element is selected, or infinity."""
-    from pystabs.control._r_concave import largest_tail
+    from pystabs._theory.r_concave import largest_tail
 
     n_pairs = n_subsamples // 2
     # 0.55 * 100 is a hair above 55, and must not count as 56.

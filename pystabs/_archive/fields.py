@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pystabs._archive.values import Arrays, Label, decode, encode
 from pystabs._inputs.features import Features
 from pystabs._inputs.limits import require_memory
+from pystabs._theory.bounds import ASSUMPTIONS
+from pystabs._typing import Ints
 from pystabs.control._base import Analysis
-from pystabs.control._bounds import ASSUMPTIONS
 from pystabs.control._calibration import Calibration, Decision
 from pystabs.control._cross_validation import CrossValidation
 from pystabs.control._record import Record
 from pystabs.control._screen_and_clean import ScreenAndClean
 from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.control._votes import Votes
-from pystabs.io._analysis_values import Arrays, Label, decode, encode
 from pystabs.selectors._contract import Supports
-from pystabs.solvers._jit import Ints
 
 Fields = dict[str, Any]
 _COUNTS = ("n_rows", "n_dropped", "n_filled", "n_strata", "n_clusters")

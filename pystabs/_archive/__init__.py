@@ -1,0 +1,1 @@
+"""A result to and from a file or a pickle."""

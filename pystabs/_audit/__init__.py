@@ -1,0 +1,1 @@
+"""The audit, which plants signals in the user's own X and runs estimators on them."""

@@ -1,0 +1,1 @@
+"""Dense, sparse and genotype matrices behind one interface."""
