@@ -62,7 +62,7 @@ class UntilMeanPasses(Plan):
 
     def add_sizes(self, sizes: Floats, new: Supports, so_far: list[Supports]) -> None:
         if self._union:
-            entries = first_entries(Supports.joined(so_far))
+            entries = Supports.joined(so_far).first_entries()
             sizes[...] = count_by_step(entries, sizes.shape).cumsum(axis=1)
         else:
             super().add_sizes(sizes, new, so_far)
@@ -121,15 +121,6 @@ def count_by_step(supports: Supports, shape: tuple[int, ...], weights: Ints | No
     """Return the model size of each subset at each step."""
     cells = supports.subset * shape[1] + supports.step
     return np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape)
-
-
-def first_entries(supports: Supports) -> Supports:
-    """Return only the first step at which each subset selects each element."""
-    subset, step, element = supports
-    order = np.lexsort((step, element, subset))
-    repeated = np.zeros(len(order), bool)
-    repeated[order[1:]] = (np.diff(subset[order]) == 0) & (np.diff(element[order]) == 0)
-    return supports.where(~repeated)
 
 
 def first_change(sizes: Floats | Ints) -> int:

@@ -15,7 +15,6 @@ from pystabs.control._following import (
     UntilMeanPasses,
     count_by_step,
     first_change,
-    first_entries,
     follow,
 )
 from pystabs.control._parallel import Runner
@@ -38,7 +37,7 @@ class Votes:
     def sizes(self) -> Floats:
         """The measured q at each step."""
         if self.cumulative:
-            counts = np.bincount(first_entries(self.supports).step, minlength=self.n_steps).cumsum()
+            counts = np.bincount(self.supports.first_entries().step, minlength=self.n_steps).cumsum()
         else:
             counts = np.bincount(self.supports.step, minlength=self.n_steps)
         return counts / self.n_subsamples

@@ -28,6 +28,14 @@ class Supports(NamedTuple):
     def where(self, kept: Mask) -> "Supports":
         return Supports(self.subset[kept], self.step[kept], self.element[kept])
 
+    def first_entries(self) -> "Supports":
+        """Return only the first step at which each subset selects each element."""
+        subset, step, element = self
+        order = np.lexsort((step, element, subset))
+        repeated = np.zeros(len(order), bool)
+        repeated[order[1:]] = (np.diff(subset[order]) == 0) & (np.diff(element[order]) == 0)
+        return self.where(~repeated)
+
     @staticmethod
     def joined(parts: list["Supports"]) -> "Supports":
         nothing = np.empty(0, np.int64)
