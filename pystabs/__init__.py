@@ -3,34 +3,35 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pystabs._archive import old_pickles as _old_pickles
 from pystabs._version import __version__
 from pystabs.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from pystabs._archive.file import load
-    from pystabs._audit.result import Audit
+    from pystabs._audit.applying import Audit
     from pystabs._audit.run import audit
+    from pystabs._estimators.cross_validation import CrossValidation
+    from pystabs._estimators.graph import GraphSelection
+    from pystabs._estimators.load import load
+    from pystabs._estimators.screen_and_clean import ScreenAndClean
+    from pystabs._estimators.stability import StabilitySelection
     from pystabs._theory.bounds import ErrorBound, error_bound
-    from pystabs.control._cross_validation import CrossValidation
-    from pystabs.control._graph import GraphSelection
-    from pystabs.control._screen_and_clean import ScreenAndClean
-    from pystabs.control._stability import StabilitySelection
     from pystabs.selectors import SIOL, GroupLasso, Lasso
 
 # Imported on first use, so that `pystabs --help` loads no numerical library.
 _HOMES = {
-    "Audit": "_audit.result",
-    "CrossValidation": "control._cross_validation",
+    "Audit": "_audit.applying",
+    "CrossValidation": "_estimators.cross_validation",
     "ErrorBound": "_theory.bounds",
-    "GraphSelection": "control._graph",
+    "GraphSelection": "_estimators.graph",
     "GroupLasso": "selectors",
     "Lasso": "selectors",
     "SIOL": "selectors",
-    "ScreenAndClean": "control._screen_and_clean",
-    "StabilitySelection": "control._stability",
+    "ScreenAndClean": "_estimators.screen_and_clean",
+    "StabilitySelection": "_estimators.stability",
     "audit": "_audit.run",
     "error_bound": "_theory.bounds",
-    "load": "_archive.file",
+    "load": "_estimators.load",
 }
 _SUBPACKAGES = ("io", "report", "simulate")
 
@@ -51,6 +52,8 @@ __all__ = [
     "error_bound",
     "load",
 ]
+
+_old_pickles.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """Text for people to read. It loads no numerical library, so that the command line can use it."""
 
+from collections.abc import Sequence
 from textwrap import fill
 
 WIDTH = 100
@@ -16,6 +17,11 @@ def wrapped(text: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def some(names: Sequence[str], most: int) -> str:
+    """List the first names, and count the rest."""
+    return plain(", ".join(names[:most])) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def amount(value: float) -> str:

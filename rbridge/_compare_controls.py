@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pystabs import CrossValidation, ScreenAndClean, StabilitySelection
+from pystabs._results.holder import held
 from pystabs.selectors._contract import GRID_RATIO, PATH_LENGTH
 from rbridge._arrays import Floats
 from rbridge._counterpart import Counterpart
@@ -47,7 +48,7 @@ def compare_stability(fitted: StabilitySelection, problem: Counterpart) -> list[
 
 def _q(fitted: StabilitySelection) -> float:
     """Return the most that a subsample was allowed to pick under the rule "each"."""
-    return fitted._largest_pick() if fitted.q is None else float(fitted.q)
+    return (held(fitted).votes.largest_model or 0.5) if fitted.q is None else float(fitted.q)
 
 
 def _compare_bound(fitted: StabilitySelection, problem: Counterpart) -> list[Row]:

@@ -14,10 +14,12 @@ from pystabs import (
     ScreenAndClean,
     StabilitySelection,
 )
+from pystabs._estimators.of_features import dataset
 from pystabs._inputs.dataset import Dataset, prepare
 from pystabs._inputs.features import Features
 from pystabs._inputs.fitted import check_columns
 from pystabs._inputs.settings import penalty_grid
+from pystabs._results.holder import held
 from rbridge._compare_controls import (
     compare_cross_validation,
     compare_screen_and_clean,
@@ -108,13 +110,13 @@ def _compare_control(
             f"the logistic refits of {type(control).__name__}",
             "check the selector alone, or under StabilitySelection",
         )
-    data = control._prepare(X, y, covariates=covariates)
+    data = dataset(control, X, y, covariates=covariates)
     if data.features.has_dummies:
         refuse("counting a factor as one feature", "code it with pandas.get_dummies")
     problem = counterpart(selector, data, oracle)
     if not control.__sklearn_is_fitted__():
         control = clone(control).fit(X, y, covariates=covariates)
-    record = control._record
+    record = held(control).record
     _check_same_terms(control, data, record.features, len(record.covariates))
     if (record.n_rows, len(record.responses)) != (data.n_rows, 1):
         raise InputError(

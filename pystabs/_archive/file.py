@@ -3,33 +3,24 @@
 import json
 import lzma
 import zlib
+from collections.abc import Callable
 from io import BytesIO
-from typing import Any
+from typing import Any, TypeVar
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
 
-from pystabs._archive.fields import restore_data, restore_result, store_data, store_result
+from pystabs._archive import fields
 from pystabs._archive.values import Arrays, decode_settings, encode_settings
 from pystabs._inputs.limits import require_memory
-from pystabs.control._base import Analysis
-from pystabs.control._cross_validation import CrossValidation
-from pystabs.control._graph import GraphSelection
-from pystabs.control._screen_and_clean import ScreenAndClean
-from pystabs.control._stability import StabilitySelection
+from pystabs._results.result import Result
 from pystabs.errors import InputError
 from pystabs.io._messages import FilePath, as_path, reason
 from pystabs.io._output import atomic_write
 
 FORMAT = "pystabs analysis"
-FORMAT_VERSION = 1
 MANIFEST = "analysis.json"
-METHODS: dict[str, Any] = {
-    "StabilitySelection": StabilitySelection,
-    "ScreenAndClean": ScreenAndClean,
-    "CrossValidation": CrossValidation,
-    "GraphSelection": GraphSelection,
-}
+Loaded = TypeVar("Loaded")
 # What zipfile, json, numpy and our own checks raise on contents that are not as written.
 _DAMAGE = (
     BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, MemoryError,
@@ -37,43 +28,11 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-def require_fitted(analysis: Any, action: str) -> None:
-    """Refuse anything but a fitted analysis."""
-    if not isinstance(analysis, Analysis):
-        raise InputError(
-            f"Cannot {action} a {type(analysis).__name__}; pass a fitted {' or '.join(METHODS)}."
-        )
-    if not analysis.__sklearn_is_fitted__():
-        raise InputError(f"Cannot {action} this {type(analysis).__name__} yet; call fit first.")
-
-
-def stored_settings(analysis: Analysis, arrays: Arrays) -> dict[str, Any]:
-    """Return the settings as JSON values. A random generator gives way to the seed it gave."""
-    settings = encode_settings(analysis, arrays)
-    if isinstance(analysis.random_state, np.random.Generator | np.random.RandomState):
-        settings["random_state"] = analysis.seed_
-    return settings
-
-
-def save(analysis: Analysis, path: FilePath) -> None:
-    """Write a fitted analysis, whole or not at all. One analysis always gives the same bytes."""
-    require_fitted(analysis, "save")
-    if type(analysis) not in METHODS.values():
-        raise InputError(
-            f"Cannot save a {type(analysis).__name__}, since a saved analysis holds no code; "
-            f"use one of {', '.join(METHODS)} itself."
-        )
+def save(result: Result, path: FilePath) -> None:
+    """Write a result, whole or not at all. One result always gives the same bytes."""
     arrays: Arrays = {}
-    manifest = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "package_version": analysis._record.version,
-        "method": type(analysis).__name__,
-        "seed": analysis.seed_,
-        "settings": stored_settings(analysis, arrays),
-        "data": store_data(analysis._record, arrays),
-        "result": store_result(analysis, arrays),
-    }
+    settings = encode_settings(result.settings, arrays)
+    manifest = {"format": FORMAT, **fields.store(result, arrays), "settings": settings}
     with atomic_write(path) as draft, ZipFile(draft, "w") as archive:
         archive.writestr(_member(MANIFEST), json.dumps(manifest, allow_nan=False))
         for name, array in arrays.items():
@@ -87,24 +46,8 @@ def _member(name: str) -> ZipInfo:
     return member
 
 
-def load(path: FilePath) -> Any:
-    """Read an analysis that its `save` method, or ``--save``, wrote. Loading runs no code.
-
-    Parameters
-    ----------
-    path : str or path
-
-    Returns
-    -------
-    StabilitySelection, ScreenAndClean, CrossValidation or GraphSelection
-        Fitted, as it was saved. A setting that was code (an outside selector, an objective, a
-        splitter) is only a description, and must be set again before anything needs to run it.
-
-    Raises
-    ------
-    InputError
-        If the file is damaged, is not a saved analysis, or has a newer format.
-    """
+def load(path: FilePath, build: Callable[[Result], Loaded]) -> Loaded:
+    """Read a result, and return what `build` makes of it. Its errors too count as damage."""
     path = as_path(path)
     try:
         file = path.open("rb")
@@ -115,7 +58,7 @@ def load(path: FilePath) -> Any:
             if file.read(2) != b"PK":
                 raise _foreign(path)
             with ZipFile(file) as archive:
-                return _read(archive, path)
+                return build(_read(archive, path))
         except InputError:
             raise
         except _DAMAGE as error:
@@ -126,30 +69,20 @@ def load(path: FilePath) -> Any:
             ) from error
 
 
-def _read(archive: ZipFile, path: FilePath) -> Analysis:
+def _read(archive: ZipFile, path: FilePath) -> Result:
     if MANIFEST not in archive.namelist():
         raise _foreign(path)
     require_memory(2 * sum(member.file_size for member in archive.infolist()), f"Loading {path}")
     manifest = json.loads(archive.read(MANIFEST))
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise _foreign(path)
-    if (version := manifest["format_version"]) > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this pystabs reads up to version "
-            f"{FORMAT_VERSION}; upgrade pystabs."
-        )
+    fields.require_known_version(manifest, path)
     arrays = {
         name.removesuffix(".npy"): _read_array(archive, name)
         for name in archive.namelist()
         if name.endswith(".npy")
     }
-    seed, package_version = int(manifest["seed"]), str(manifest["package_version"])
-    record = restore_data(manifest["data"], arrays, seed, package_version)
-    analysis: Analysis = METHODS[manifest["method"]](
-        **decode_settings(manifest["settings"], arrays)
-    )
-    restore_result(analysis, record, manifest["result"], arrays)
-    return analysis
+    return fields.restore(manifest, arrays, decode_settings(manifest["settings"], arrays))
 
 
 def _read_array(archive: ZipFile, name: str) -> Any:

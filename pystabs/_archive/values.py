@@ -9,19 +9,22 @@ from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from sklearn.base import BaseEstimator
+from numpy.typing import ArrayLike, NDArray
 
+from pystabs._archive.old_pickles import STAND_INS
+from pystabs._public import public
 from pystabs.errors import InputError
 from pystabs.selectors import SIOL, GroupLasso, Lasso
 
 Arrays = dict[str, NDArray[Any]]  # By their names in the archive.
+Fields = dict[str, Any]  # JSON values.
 
 SELECTORS: dict[str, Any] = {"Lasso": Lasso, "GroupLasso": GroupLasso, "SIOL": SIOL}
 _FLOATS: dict[str, Any] = {"float64": float, "float32": np.float32, "float16": np.float16}
 _SEQUENCES: dict[str, Any] = {"tuple": tuple, "set": set}
 
 
+@public(STAND_INS)
 @dataclass(frozen=True, order=True)
 class Label:
     """A label of a type that JSON lacks. Its text and its sorting order are all that fit uses."""
@@ -39,6 +42,7 @@ class Label:
         return float(Fraction(self.text))
 
 
+@public(STAND_INS)
 @dataclass(frozen=True)
 class Unsaved:
     """Stands for a setting that was code, and refuses to do its work."""
@@ -58,15 +62,14 @@ class Unsaved:
         return f"<{self.description}>"
 
 
-def encode_settings(estimator: BaseEstimator, arrays: Arrays, prefix: str = "") -> dict[str, Any]:
-    """Return an estimator's settings as JSON values, adding tables of numbers to `arrays`."""
-    settings = estimator.get_params(deep=False)
-    return {name: _setting(prefix + name, value, arrays) for name, value in settings.items()}
+def encode_settings(settings: Mapping[str, Any], arrays: Arrays, prefix: str = "") -> Fields:
+    """Return settings as JSON values, adding tables of numbers to `arrays`."""
+    return {name: _setting(prefix + name, settings[name], arrays) for name in sorted(settings)}
 
 
 def _setting(name: str, value: Any, arrays: Arrays) -> Any:
     if type(value) in SELECTORS.values():
-        settings = encode_settings(value, arrays, f"{name}__")
+        settings = encode_settings(value.get_params(deep=False), arrays, f"{name}__")
         return {"type": "selector", "class": type(value).__name__, "settings": settings}
     if isinstance(value, np.ndarray | pd.DataFrame) and value.ndim > 1:
         table = np.asarray(value)
@@ -169,3 +172,20 @@ def decode(value: Any) -> Any:
             return _FLOATS[kind](value["text"])
         case kind:
             return _SEQUENCES[kind](decode(value["values"]))
+
+
+def array_in(arrays: Arrays, name: str, kinds: str, *shape: int | None) -> NDArray[Any]:
+    """Return an array of one of these kinds and of this shape, where None is any length."""
+    array = np.asarray(arrays[name])
+    fits = all(wanted in (None, found) for wanted, found in zip(shape, array.shape, strict=False))
+    require(array.dtype.kind in kinds and array.ndim == len(shape) and fits, name)
+    return array
+
+
+def within(numbers: ArrayLike, limit: int) -> bool:
+    return bool(((np.asarray(numbers) >= 0) & (np.asarray(numbers) < limit)).all())
+
+
+def require(holds: object, field: str) -> None:
+    if not holds:
+        raise ValueError(f"{field} does not fit the rest")

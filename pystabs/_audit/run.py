@@ -11,16 +11,21 @@ import pandas as pd
 from joblib import parallel_config
 
 from pystabs._audit import methods
+from pystabs._audit.applying import Audit
 from pystabs._audit.estimate import estimate, plain_background
 from pystabs._audit.ladder import Counts, ladder, least_draws, recommend, tabulate
 from pystabs._audit.planting import Background, Units, find_units, plant
-from pystabs._audit.result import Audit
+from pystabs._estimators.base import analyse, hold
+from pystabs._estimators.of_features import dataset
 from pystabs._inputs.matrix import as_matrix
-from pystabs._inputs.settings import count, flag, number, seed_from
+from pystabs._inputs.settings import RandomState, count, flag, number, seed_from
+from pystabs._results.audit import SCREEN_CLEAN, TITLES, describe_data, describe_settings
+from pystabs._results.holder import held
 from pystabs._threads import one_blas_thread
 from pystabs._typing import Floats
+from pystabs._wording import Message
+from pystabs.control._fit import make_record
 from pystabs.control._parallel import Runner, Shared
-from pystabs.control._record import make_record
 from pystabs.errors import InputError, InputWarning
 from pystabs.selectors._binding import bind, family_of
 
@@ -42,7 +47,7 @@ def audit(
     covariates: Any = None,
     strata: Any = None,
     clusters: Any = None,
-    random_state: Any = None,
+    random_state: RandomState = None,
     n_jobs: int | None = None,
     progress: bool | str = "auto",
 ) -> Audit:
@@ -80,9 +85,13 @@ def audit(
     -------
     Audit
 
+    References
+    ----------
+    .. [1] Angelopoulos, Bates, Fisch, Lei and Schuster, "Conformal risk control", 2024.
+
     Examples
     --------
-    >>> from pystabs import StabilitySelection
+    >>> from pystabs import StabilitySelection, audit
     >>> from pystabs.simulate import design, plant
     >>> data = plant(design("A", 100, 50, random_state=0), 3, snr=4, random_state=0)
     >>> analysis = StabilitySelection(random_state=0).fit(data.X, data.y)
@@ -97,32 +106,36 @@ def audit(
     if n_draws < least_draws(pfer):
         raise InputError(
             f"{n_draws} draws cannot show a mean as low as pfer = {pfer:g}; "
-            f"raise n_draws to {least_draws(pfer)} or more, or raise pfer."
+            + Message(
+                "raise {n_draws} to {least} or more, or raise {pfer}.", least=least_draws(pfer)
+            )
         )
     n_signals = None if n_signals is None else count("n_signals", n_signals, at_least=0)
     snr = None if snr is None else number("snr", snr, above=0)
     if y is None and (n_signals is None or (snr is None and n_signals > 0)):
-        raise InputError("Without y there is nothing to estimate from; give n_signals and snr.")
+        raise InputError(
+            Message("Without y there is nothing to estimate from; give {n_signals} and {snr}.")
+        )
     if y is not None and n_outputs is not None:
-        raise InputError("y fixes the number of responses; leave out n_outputs.")
+        raise InputError(Message("y fixes the number of responses; leave out {n_outputs}."))
     runs = {methods.name_of(own): (own, n_draws)}
     if flag("compare", compare):
         rival = methods.rival_of(own, pfer)
         fewer = min(max(n_draws // SLOW_SHARE, least_draws(pfer), 5), n_draws)
-        runs[methods.name_of(rival)] = (rival, n_draws if methods.SCREEN_CLEAN in runs else fewer)
+        runs[methods.name_of(rival)] = (rival, n_draws if SCREEN_CLEAN in runs else fewer)
 
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"audit")))
     with one_blas_thread():
         response = _stand_in(X, n_outputs, own, rng) if y is None else y
-        data = own._prepare(X, response, covariates=covariates, strata=strata, clusters=clusters)
+        data = dataset(own, X, response, covariates=covariates, strata=strata, clusters=clusters)
         problem = bind(own.selector, data)
         units = find_units(data, problem)
         found = None if y is None else estimate(data, units, rng)
     n_units = units.members.shape[0]
     if n_signals is not None and n_signals > n_units:
         raise InputError(
-            f"n_signals must be at most {n_units}, the number of "
-            f"{'groups' if problem.groups else 'features'} that can carry one; got {n_signals}."
+            Message("{n_signals} must be at most {most}, the number of ", most=n_units)
+            + f"{'groups' if problem.groups else 'features'} that can carry one; got {n_signals}."
         )
     numbers, strengths = np.full(n_draws, n_signals or 0), np.full(n_draws, snr or 0.0)
     if found and n_signals is None:  # Half stay null, or no false positive could occur.
@@ -140,7 +153,7 @@ def audit(
     table = pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
     chosen = table[table["calibrated"]]
     settings = dict(zip(chosen["method"], chosen["bound"].tolist(), strict=True))
-    facts = methods.describe_data(make_record(data, problem, np.empty(0, np.int64), seed))
+    facts = describe_data(make_record(data, problem, seed))
     true, false = np.mean([each.as_set for each in outcomes[methods.name_of(own)]], axis=0)
     return Audit(
         pfer=pfer,
@@ -153,7 +166,10 @@ def audit(
         snr=(float(strengths.min()), float(strengths.max())),
         unit="group" if problem.groups else "feature",
         n_found=found.n_found if found and None in (n_signals, snr) else None,
-        conditions={name: facts | methods.describe_settings(runs[name][0]) for name in counts},
+        conditions={
+            name: facts | describe_settings(name, runs[name][0].get_params(deep=False))
+            for name in counts
+        },
         notes=(*data.notes, *notes),
         seed=seed,
     )
@@ -177,19 +193,20 @@ def _run_all(
     job: _Job,
     runs: dict[str, tuple[methods.Method, int]],
     draws: list[tuple[int, float, int]],
-    n_jobs: Any,
-    progress: Any,
+    n_jobs: int | None,
+    progress: bool | str,
 ) -> tuple[dict[str, list[_Outcome]], list[str]]:
     outcomes, notes = {}, []
     for name, (method, n_draws) in runs.items():
-        title = methods.TITLES[name]
+        title = TITLES[name]
         try:
             with Runner(job, n_jobs, progress, f"Auditing {title}") as runner:
                 outcomes[name] = runner.map(_run_draw, [(method, *d) for d in draws[:n_draws]])
         except InputError as error:
             if not outcomes:
                 raise
-            notes.append(f"The audit left out {title}. {error}")  # The rival may need more rows.
+            # The rival may need more rows.
+            notes.append(Message("The audit left out {title}. {why}", title=title, why=error))
             continue
         if warned := Counter(each.warned[0] for each in outcomes[name] if each.warned):
             notes.append(
@@ -206,17 +223,17 @@ def _run_draw(job: _Job, method: methods.Method, n_signals: int, snr: float, see
     data, truth = plant(job.data, job.units, job.background, n_signals, snr, rng)
     analysis = copy(method).set_params(random_state=seed_from(rng), n_jobs=1, progress=False)
     with parallel_config("sequential"):
-        analysis._fit(data, bind(method.selector, data))
+        hold(analysis, analyse(analysis, data, bind(method.selector, data)))
     scores, refusal = np.full((len(job.bounds), 2), np.nan), None
     for at, bound in enumerate(job.bounds):
         try:
-            scores[at] = truth.score(analysis.rethreshold(pfer=bound)._selected)
+            scores[at] = truth.score(held(analysis.rethreshold(pfer=bound)).selected)
         except InputError as error:  # A path that does not start empty cannot meet every bound.
             refusal = error
     if refusal and np.isnan(scores).all():
         raise refusal
     n_planted = len(truth.features) * len(data.responses)
-    return _Outcome(scores, truth.score(analysis._selected), n_planted, data.warned)
+    return _Outcome(scores, truth.score(held(analysis).selected), n_planted, data.warned)
 
 
 def _counts(outcomes: list[_Outcome]) -> Counts:
@@ -228,7 +245,9 @@ def _varied(centre: float, n_draws: int, rng: np.random.Generator) -> Floats:
     return centre * SPREAD ** rng.uniform(-1, 1, n_draws)
 
 
-def _stand_in(X: Any, n_outputs: Any, method: methods.Method, rng: np.random.Generator) -> Floats:
+def _stand_in(
+    X: Any, n_outputs: int | None, method: methods.Method, rng: np.random.Generator
+) -> Floats:
     """Return a response of the right kind and shape: noise, or two classes of equal size."""
     n_outputs = 1 if n_outputs is None else count("n_outputs", n_outputs)
     noise = rng.standard_normal((as_matrix(X, "X").values.shape[0], n_outputs))

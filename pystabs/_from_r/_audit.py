@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pystabs._audit.result import Audit
+from pystabs._audit.applying import Audit
 from pystabs.errors import InputError
 
 FORMAT_VERSION = 1  # saveRDS() keeps the text. One with no version is version 1.

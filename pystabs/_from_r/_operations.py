@@ -1,7 +1,7 @@
 """What R can ask for. Results are mappings of arrays, with features down the rows as in R."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 import pystabs
+from pystabs._estimators.base import revised
 from pystabs._from_r._audit import described_audit, loaded_audit
 from pystabs._from_r._plink import plink_layout, snp_windows
-from pystabs._from_r._wording import in_r_terms
+from pystabs._from_r._wording import R, in_r_terms
 from pystabs._inputs.features import coded_levels
-from pystabs.control._stability_base import StabilityAnalysis
+from pystabs._results.holder import held
+from pystabs.report._printout import printout
 
 # Fitted attributes, by their names in R. An analysis passes on those that it has.
 _FIELDS = {
@@ -46,15 +48,12 @@ def rethreshold(
 ) -> dict[str, Any]:
     analysis = _loaded(saved).set_params(objective=objective)
     if assumption is not None:  # stabsel() may change it, and checks that there are pairs.
-        analysis.assumption = assumption
-        analysis._calibration = replace(analysis._calibration, assumption=assumption)
+        analysis = revised(analysis, held(analysis).assuming(assumption))
     return _described(analysis.rethreshold(**limit))
 
 
 def bound_curve(saved: bytes) -> dict[str, Any]:
-    from pystabs.report._curves import selections_by_bound  # matplotlib is slow to load.
-
-    bounds, counts, used = selections_by_bound(_loaded(saved))
+    bounds, counts, used, _ = held(_loaded(saved)).bound_curve()
     return {"bounds": bounds, "counts": counts, "used": float(used)}
 
 
@@ -126,31 +125,27 @@ def _coding(features: Any, means: Any) -> dict[str, Any]:
 
 
 def _described(analysis: Any) -> dict[str, Any]:
-    record = analysis._record
+    result = held(analysis)
+    record = result.record
     fields = {
         name: np.transpose(getattr(analysis, attribute))
         for name, attribute in _FIELDS.items()
         if hasattr(analysis, attribute)
     }
-    if "pvalues" not in fields:
-        fields["stability"] = analysis._shaped(analysis._evidence).T
+    if result.evidence_name == "stability":
+        fields["stability"] = result.candidates.shaped(result.evidence).T
     if hasattr(analysis, "folds_"):
         fields["folds"] = analysis.folds_.T + 1
-    if isinstance(analysis, StabilityAnalysis):  # Only what was ever picked, to keep it small.
-        votes = analysis._votes
-        fields["path"] = votes.frequencies.T
-        fields["path_rows"] = pd.DataFrame(analysis._identify(votes.elements)).iloc[:, :2]
-    text = str(analysis).replace("in summary() or --output", in_r_terms("in summary() or --output"))
-    result, mark, notes = text.partition("\n\nNote: ")
-    if mark:
-        notes = "\n\n".join(in_r_terms(" ".join(note.split())) for note in notes.split("\n\n"))
+    if path := result.stability_path():  # Only what was ever picked, to keep it small.
+        fields["path"] = path.frequencies.T
+        fields["path_rows"] = pd.DataFrame(result.candidates.names(path.elements))
     return fields | {
         "features": record.features.names,
         "responses": np.array(record.responses, dtype=object),
         "copies": {name: np.array(others) for name, others in analysis.copies_.items()},
         "seed": float(analysis.seed_),
         "table": analysis.summary(),
-        "text": result + mark + notes,
+        "text": printout(result.recording(notes=tuple(map(in_r_terms, record.notes))), R),
         "saved": _saved(analysis),
     }
 

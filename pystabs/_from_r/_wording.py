@@ -17,7 +17,6 @@ _PHRASES = {
     "fit_intercept=True": "fit_intercept = TRUE",
     "Lasso or GroupLasso": "lasso() or group_lasso()",
     "use SIOL": "use siol()",
-    "in summary() or --output": "in as.data.frame()",
     "pip install bed-reader": 'install_pystabs(source, pip_options = "bed-reader")',
     "alpha must": "lambda must",
     "alphas must": "lambdas must",
@@ -52,9 +51,12 @@ class _R(Spelling):
         return phrase.python if phrase.r is None else phrase.r
 
 
+R = _R()
+
+
 def in_r_terms(message: object) -> str:
     if isinstance(message, Message) or len(parts_of(message)) > 1:
-        return _R()(message)
+        return R(message)
     return _PATTERN.sub(_reworded, str(message))
 
 

@@ -5,7 +5,7 @@ feature, response or edge an element's number stands for.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -145,3 +145,8 @@ class Edges(Candidates):
 
     def listed(self, has_evidence: Mask) -> Mask:
         return has_evidence  # The others can run to millions.
+
+
+def candidates_of(features: Features, responses: Sequence[str]) -> Candidates:
+    """Return the effects on these responses or, with none, the edges between the features."""
+    return Effects(features, tuple(responses)) if len(responses) else Edges(features)

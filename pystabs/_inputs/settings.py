@@ -4,9 +4,31 @@ import math
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from pystabs._wording import Message, Phrase, Setting
 from pystabs.errors import InputError
+
+if TYPE_CHECKING:  # The command line imports this module before it needs NumPy.
+    from numpy.random import Generator
+    from numpy.random import RandomState as LegacyState
+
+    from pystabs._typing import Floats
+
+RandomState: TypeAlias = "int | Generator | LegacyState | None"
+_IN_R = {"True": "TRUE", "False": "FALSE", "None": "NULL"}
+
+
+def _refusal(name: str, wanted: object, value: object) -> InputError:
+    text = shown(value)
+    return InputError(
+        Message(
+            "{setting} must be {wanted}; got {got}.",
+            setting=Setting(name) if name.isidentifier() else name,
+            wanted=wanted,
+            got=Phrase(text, r=_IN_R.get(text)),
+        )
+    )
 
 
 def number(
@@ -24,7 +46,7 @@ def number(
         return float(value)
     limits = {"above": above, "at least": at_least, "at most": at_most, "below": below}
     wanted = " and ".join(f"{word} {at:g}" for word, at in limits.items() if math.isfinite(at))
-    raise InputError(f"{name} must be a number {wanted}".rstrip() + f"; got {shown(value)}.")
+    raise _refusal(name, f"a number {wanted}".rstrip(), value)
 
 
 def count(name: str, value: Any, *, at_least: int = 1) -> int:
@@ -32,24 +54,24 @@ def count(name: str, value: Any, *, at_least: int = 1) -> int:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if is_number and math.isfinite(value) and value == int(value) and value >= at_least:
         return int(value)
-    raise InputError(f"{name} must be a whole number, at least {at_least}; got {shown(value)}.")
+    raise _refusal(name, f"a whole number, at least {at_least}", value)
 
 
-def choice(name: str, value: Any, options: Collection[str]) -> str:
+def choice(name: str, value: object, options: Collection[str]) -> str:
     """Return one of the options."""
     if isinstance(value, str) and value in options:
         return value
-    raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {shown(value)}.")
+    raise _refusal(name, f"one of {', '.join(map(repr, options))}", value)
 
 
-def flag(name: str, value: Any) -> bool:
+def flag(name: str, value: object) -> bool:
     """Return True or False, refusing text such as "no", which Python takes for True."""
     if not isinstance(value, Collection) and value in (True, False):
         return bool(value)
-    raise InputError(f"{name} must be True or False; got {shown(value)}.")
+    raise _refusal(name, Phrase("True or False", r="TRUE or FALSE"), value)
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """Return a value as it is quoted in a message: briefly, and on one line."""
     text = " ".join(line.strip() for line in repr(value).splitlines())
     return text if len(text) <= 80 else f"{text[:76]} ..."
@@ -62,7 +84,7 @@ def suggestion(unknown: object, known: Collection[object]) -> str:
     return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
 
 
-def seed_from(random_state: Any) -> int:
+def seed_from(random_state: RandomState) -> int:
     """Return a seed to record and reuse. Without one, it comes from the operating system."""
     import numpy as np
 
@@ -73,7 +95,7 @@ def seed_from(random_state: Any) -> int:
     return count("random_state", random_state, at_least=0)
 
 
-def penalty_grid(alphas: Any) -> Any:
+def penalty_grid(alphas: object) -> "Floats":
     """Return a strictly decreasing array of positive penalties."""
     import numpy as np
 
@@ -82,7 +104,9 @@ def penalty_grid(alphas: Any) -> Any:
     except (TypeError, ValueError):
         grid = np.empty(0)
     if grid.ndim != 1 or not grid.size or not (np.isfinite(grid) & (grid > 0)).all():
-        raise InputError("alphas must be a list of positive, finite numbers.")
+        raise InputError(Message("{alphas} must be a list of positive, finite numbers."))
     if (np.diff(grid) >= 0).any():
-        raise InputError("alphas must decrease; sort them from the largest down, without repeats.")
+        raise InputError(
+            Message("{alphas} must decrease; sort them from the largest down, without repeats.")
+        )
     return grid

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from pystabs._inputs.settings import choice, count, number
+from pystabs._public import public
+from pystabs._wording import Message
 from pystabs.errors import InputError
 
 _BOUND_NAMES = {"none": "Meinshausen-Buehlmann", "unimodal": "unimodal", "r-concave": "r-concave"}
 ASSUMPTIONS = tuple(_BOUND_NAMES)
 
 
+@public("pystabs")
 @dataclass(frozen=True)
 class ErrorBound:
     """Settings of stability selection, and the bound on false positives that they attain.
@@ -27,6 +30,12 @@ class ErrorBound:
         The bound on the expected number of false positives. Never above a requested one.
     n_elements, assumption, n_subsamples
         As given to `error_bound`.
+
+    Examples
+    --------
+    >>> from pystabs import error_bound
+    >>> error_bound(1000, q=20, threshold=0.75).pfer
+    0.8
     """
 
     q: float
@@ -87,8 +96,15 @@ def error_bound(
     The R package stabs stops its search for the r-concave bound short of the maximum, so its
     value is a little lower than this one, and markedly lower at a threshold near 1.
 
+    References
+    ----------
+    .. [1] Meinshausen and Buehlmann, "Stability selection", JRSS B, 2010.
+    .. [2] Shah and Samworth, "Variable selection with error control: another look at stability
+       selection", JRSS B, 2013.
+
     Examples
     --------
+    >>> from pystabs import error_bound
     >>> round(error_bound(1000, q=20, pfer=1).threshold, 3)
     0.7
     """
@@ -97,8 +113,8 @@ def error_bound(
     n_subsamples = count("n_subsamples", n_subsamples)
     if assumption != "none" and n_subsamples % 2:
         raise InputError(
-            f"The {assumption} bound needs pairs of subsamples, so n_subsamples must be even; "
-            f"got {n_subsamples}."
+            f"The {assumption} bound needs pairs of subsamples, "
+            + Message("so {n_subsamples} must be even; got {got}.", got=n_subsamples)
         )
     if q is not None:
         q = number("q", q, above=0, at_most=n_elements)
@@ -116,7 +132,11 @@ def error_bound(
     elif q is None or threshold is None or pfer is not None:
         settings = {"q": q, "threshold": threshold, "pfer": pfer}
         given = ", ".join(name for name, value in settings.items() if value is not None)
-        raise InputError(f"Give exactly two of q, threshold and pfer; got {given or 'none'}.")
+        raise InputError(
+            Message(
+                "Give exactly two of {q}, {threshold} and {pfer}; got {got}.", got=given or "none"
+            )
+        )
     attained = bound_at(n_elements, q, threshold, assumption, n_subsamples)
     return ErrorBound(q, threshold, attained, n_elements, assumption, n_subsamples)
 

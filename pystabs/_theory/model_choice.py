@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pystabs.errors import InputError
 
@@ -10,11 +10,11 @@ Setting = TypeVar("Setting")
 Objective = Callable[[float, float], float]
 
 
-def is_auto(setting: Any) -> bool:
+def is_auto(setting: object) -> bool:
     return isinstance(setting, str) and setting == "auto"
 
 
-def checked_objective(objective: Any) -> Objective:
+def checked_objective(objective: Objective | None) -> Objective:
     if objective is None:
         return lambda true, false: true - false
     if not callable(objective):

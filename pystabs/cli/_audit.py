@@ -9,6 +9,7 @@ from pystabs.cli._data import DataOptions, ResponseOptions
 from pystabs.cli._files import FileOptions
 from pystabs.cli._flags import given, panel, refuse
 from pystabs.cli._groups import GroupOptions
+from pystabs.cli._messages import tell
 from pystabs.cli._method import MethodOptions, StabilityOptions
 from pystabs.cli._results import ResultOptions, with_seed
 from pystabs.cli._running import RunOptions
@@ -110,12 +111,12 @@ def audit(
 
 def _calibrated(analysis: Any, result: Any, method: str) -> Any:
     """Return the analysis at its calibrated setting, or else marked as having none."""
-    from pystabs.cli._messages import tell
+    from pystabs._estimators.base import hold
+    from pystabs._results.holder import held
 
     if result.settings[method] is not None:
         return result.apply(analysis)
     note = "An audit found no calibrated setting, so this selection is at the nominal one, which "
     note += "the audit does not support."
     tell("warning", note)
-    analysis._record.notes.append(note)
-    return analysis
+    return hold(analysis, held(analysis).noting(note))

@@ -62,10 +62,13 @@ class _Flags(Spelling):
         return phrase.python if phrase.shell is None else phrase.shell
 
 
+FLAGS = _Flags()
+
+
 def in_flags(message: object) -> str:
     """Respell the Python settings in a message. Users' text is in quotes, and stays as it is."""
     if isinstance(message, Message) or len(parts_of(message)) > 1:
-        return _Flags()(message)
+        return FLAGS(message)
 
     def respell(term: re.Match[str]) -> str:
         if setting := term["name"] or term["bare"]:

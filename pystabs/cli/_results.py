@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pystabs.cli._flags import panel
+from pystabs.cli._messages import FLAGS
 from pystabs.errors import InputError
 
 option = panel("Results")
@@ -50,7 +51,9 @@ class ResultOptions:
         audit: Any = None,
     ) -> None:
         """Write the files and then print, so that a closed pipe loses nothing."""
+        from pystabs._results.holder import held
         from pystabs.io import write_table
+        from pystabs.report._printout import printout
 
         tables = dict(other_tables or {})
         if self.output is not None:
@@ -65,7 +68,8 @@ class ResultOptions:
 
             command = shlex.join(["pystabs", *arguments])
             write_report(analysis, self.report, command=command, audit=audit)
-        text = "\n\n".join(str(each) for each in (audit, analysis) if each is not None)
+        parts = audit and str(audit), analysis and printout(held(analysis), FLAGS)
+        text = "\n\n".join(filter(None, parts))
         print(text, file=sys.stdout if printed is None else sys.stderr, flush=True)
         if printed is not None:
             write_table(printed, "-")

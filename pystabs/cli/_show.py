@@ -1,6 +1,6 @@
 """`pystabs show`."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +10,9 @@ from pystabs.cli._groups import GroupOptions
 from pystabs.cli._method import python_settings
 from pystabs.cli._results import GroupStability, ResultOptions
 from pystabs.errors import InputError
+
+if TYPE_CHECKING:
+    from pystabs._results.record import Record
 
 option = panel(None)
 
@@ -24,7 +27,8 @@ def show(
     group_stability: GroupStability = None,
 ) -> None:
     """Show a saved analysis, or change its threshold, without fitting again."""
-    from pystabs import CrossValidation, ScreenAndClean, StabilitySelection, load
+    from pystabs import load
+    from pystabs._results.holder import held
 
     if group_stability is None:
         refuse(given(grouping), "a saved analysis without --group-stability")
@@ -33,32 +37,29 @@ def show(
     files = Files(FileOptions(), {"groups": grouping.file})
     results.check([file, *files.inputs()], group_stability)
 
-    analysis: Any = load(file)
-    if isinstance(analysis, CrossValidation):
-        refuse(settings, "cross-validation")
-    if isinstance(analysis, ScreenAndClean):
-        refuse(settings, "screen and clean", allowed=["pfer"])
+    analysis = load(file)
+    result = held(analysis)
+    refuse(settings, result.title.lower(), allowed=result.limits)
     if settings:
         analysis = analysis.rethreshold(**settings)
     tables = {}
     if group_stability is not None:
-        if not isinstance(analysis, StabilitySelection):
+        if not hasattr(analysis, "group_stability"):
             refuse(["group_stability"], "anything but stability selection of features")
-        if grouping.groups is None and not analysis._record.groups:
+        if grouping.groups is None and not result.record.groups:
             raise InputError("--group-stability needs --groups, a file or a size.")
-        groups = grouping.read(files, _columns_of(analysis))
+        groups = grouping.read(files, _columns_of(result.record))
         tables[group_stability] = analysis.group_stability(groups)
     results.write(analysis, context.obj, tables)
 
 
-def _columns_of(analysis: Any) -> Any:
+def _columns_of(record: "Record") -> object:
     """Return the data of a saved analysis with no rows, which is all that windows need."""
     import numpy as np
     import pandas as pd
 
     from pystabs.io import Genotypes
 
-    record = analysis._record
     calls = np.empty((0, record.features.count), np.int8)
     if record.positions is None:
         return pd.DataFrame(calls, columns=record.features.names)

@@ -1,4 +1,1 @@
-"""Error control: stability selection, screen and clean, cross-validation and the audit.
-
-Its public names are exported by `pystabs` itself.
-"""
+"""The procedures: data and a selector in, a result out. Nothing here is public."""

@@ -14,6 +14,7 @@ from joblib.parallel import get_active_backend
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import flag
 from pystabs._threads import one_blas_thread
+from pystabs._wording import Message
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Problem
 
@@ -92,7 +93,8 @@ def worker_count(n_jobs: Any) -> int | None:
     ):
         return int(float(n_jobs))
     raise InputError(
-        f"n_jobs must be a whole number of threads, or -1 for all cores; got {n_jobs!r}."
+        Message("{n_jobs} must be a whole number of threads, or -1 for all cores; got ")
+        + f"{n_jobs!r}."
     )
 
 

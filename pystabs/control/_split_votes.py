@@ -4,8 +4,7 @@ import numpy as np
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._matrix.standardise import standardised
-from pystabs._typing import Mask
-from pystabs.control._votes import Votes
+from pystabs._results.stability import StabilityResult
 
 NEAR_COPY = 0.9  # The least absolute correlation.
 LEAST_SHARE = 0.15
@@ -13,27 +12,26 @@ MOST_CANDIDATES = 100
 MOST_NOTES = 3
 
 
-def split_vote_notes(
-    data: Dataset, votes: Votes, step: int, selected: Mask, threshold: float
-) -> list[str]:
+def split_vote_notes(data: Dataset, result: StabilityResult) -> list[str]:
     """Name the best sets of near-copies that only their split vote kept from being selected."""
+    votes, step, candidates = result.votes, result.step, result.candidates
     shares, features = votes.frequencies[step], data.features
     order = np.argsort(-shares, kind="stable")[:MOST_CANDIDATES]
     elements = votes.elements[order[shares[order] >= LEAST_SHARE]]
-    elements = elements[features.widths[elements % features.count] == 1]
-    outputs, which = np.divmod(elements, features.count)
+    elements = elements[features.widths[candidates.split(elements)[1]] == 1]
+    outputs, which = candidates.split(elements)
     table = data.design.columns(features.first_column[which])
     columns = standardised(table, np.arange(len(table)), np.arange(data.n_rows))[0]
     alike = (np.abs(columns @ columns.T) >= NEAR_COPY * data.n_rows) & (outputs == outputs[:, None])
     picks = votes.supports.where(votes.supports.step == step)
 
     notes: list[str] = []
-    spoken_for = selected[elements]
+    spoken_for = result.selected[elements]
     for k in np.flatnonzero(alike.sum(axis=1) > 1):
         if len(notes) == MOST_NOTES or spoken_for[alike[k]].any():
             continue
         voters = np.unique(picks.subset[np.isin(picks.element, elements[alike[k]])])
-        if (together := len(voters) / votes.n_subsamples) >= threshold:
+        if (together := len(voters) / votes.n_subsamples) >= result.threshold:
             spoken_for[alike[k]] = True
             names = [features.name(at) for at in np.sort(which[alike[k]])]
             response = f" for {data.outputs.name(outputs[k])}" * (len(data.responses) > 1)

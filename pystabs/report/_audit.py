@@ -4,11 +4,11 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from pystabs._audit import printout as words
-from pystabs._audit.methods import SCREEN_CLEAN, STABILITY, TITLES
-from pystabs._audit.result import Audit
+from pystabs._results.audit import SCREEN_CLEAN, STABILITY, TITLES, AuditResult
+from pystabs._results.result import Result
 from pystabs._text import plain
 from pystabs.errors import InputError
+from pystabs.report import _audit_words as words
 from pystabs.report._canvas import INK, LIMIT, OTHER, SELECTED, axes, legend, log_axis, title
 
 COLOURS = {STABILITY: SELECTED, SCREEN_CLEAN: "#c77700"}
@@ -18,8 +18,26 @@ CAPTION = (
 )
 
 
-def plot_audit(result: Audit, ax: Axes | None = None) -> Axes:
-    """Draw the measured false positives against the nominal bound."""
+def plot_audit(result: AuditResult, ax: Axes | None = None) -> Axes:
+    """Draw the measured false positives against the nominal bound.
+
+    Parameters
+    ----------
+    result : Audit
+    ax : matplotlib Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from pystabs import Lasso, audit, report, simulate
+    >>> X = simulate.design("A", 100, 50)
+    >>> ax = report.plot_audit(audit(Lasso(), X, n_signals=3, snr=4, n_draws=5, compare=False))
+    """
+    _require_audit(result)
     ax, table = axes(ax), result.table
     needed = table.loc[table["calibrated"], "bound"].tolist()
     table = table[table["bound"] >= min([0.0099 * result.pfer, *needed])]
@@ -49,21 +67,26 @@ def plot_audit(result: Audit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def section(result: Any, analysis: Any) -> dict[str, Any]:
-    """Return the text and tables of the report's section."""
-    if not isinstance(result, Audit):
+def _require_audit(result: object) -> None:
+    if not isinstance(result, AuditResult):
         raise InputError(f"audit must be the result of pystabs.audit; got {type(result).__name__}.")
-    method = result._check(analysis, only_data=True)
-    applied = result.settings[method] is not None and result.settings[method] == analysis.pfer
+
+
+def section(result: AuditResult, analysis: Result) -> dict[str, Any]:
+    """Return the text and tables of the report's section."""
+    _require_audit(result)
+    result.require_audited(analysis, only_data=True)
+    method = analysis.method
+    applied = result.settings[method] is not None and analysis.record.audited_pfer is not None
     return {
         "heading": plain(words.heading(result)),
         "recommendation": words.recommendation(result),
-        "applied": applied and words.calibration_note(result, method) in analysis._record.notes,
+        "applied": applied and words.calibration_note(result, method) in analysis.record.notes,
         "methods": [
             (words.verdict(result, name), words.main_rows(result, name).to_dict("split"))
             for name in result.settings
         ],
         "caption": CAPTION,
         "assumption": words.ASSUMPTION.format(unit=result.unit),
-        "notes": [plain(note) for note in result.notes if note not in analysis._record.notes],
+        "notes": [plain(note) for note in result.notes if note not in analysis.record.notes],
     }

@@ -1,13 +1,15 @@
 """The look that all the plots share."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import offset_copy
 
-from pystabs._archive.file import require_fitted
+from pystabs._results.holder import result_of
+from pystabs._results.result import Result
 from pystabs._text import plain
 from pystabs.errors import InputError
 
@@ -17,15 +19,20 @@ SELECTED, OTHER, LIMIT, INK = "#0b66a8", "#a3a9b0", "#b8322a", "#30363d"
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 8.5}
 LONGEST_NAME = 28
 
+View = TypeVar("View")
 
-def require_kind(analysis: Any, kinds: Any, needs: str) -> None:
-    """Refuse an analysis that a plot does not apply to."""
-    require_fitted(analysis, "plot")
-    if not isinstance(analysis, kinds):
+
+def viewed(
+    analysis: object, view: Callable[[Result], View | None], needs: str
+) -> tuple[Result, View]:
+    """Return the result and what a plot draws of it, refusing an analysis that lacks that."""
+    result = result_of(analysis, "plot")
+    if not (found := view(result)):
         raise InputError(
-            f"This plot needs {needs}, which a {type(analysis).__name__} does not have; "
+            f"This plot needs {needs}, which a {result.estimator} does not have; "
             "plot(analysis) picks one that fits."
         )
+    return result, found
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -1,6 +1,5 @@
 """Curves along the penalty, and along the bound."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,15 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from pystabs._typing import Floats, Ints
-from pystabs.control._base import Analysis
-from pystabs.control._calibration import ROUNDING
-from pystabs.control._cross_validation import CrossValidation
-from pystabs.control._printout import finding
-from pystabs.control._screen_and_clean import ScreenAndClean
-from pystabs.control._stability_base import StabilityAnalysis
+from pystabs._results.holder import Holder
+from pystabs._results.result import Result
+from pystabs._typing import Floats
 from pystabs.report import _canvas as canvas
-from pystabs.report._evidence import names, ranked, scale_of
 
 # Dark enough for text, and apart from each other and from the threshold's red.
 NAMED_COLOURS = (
@@ -27,7 +21,7 @@ MOST_PATHS = 1500  # Of each kind. The rest lie under those drawn.
 NAME_SPACING = 0.052
 
 
-def plot_stability_path(analysis: Analysis, ax: Axes | None = None) -> Axes:
+def plot_stability_path(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw each element's stability as the penalty falls, with the threshold.
 
     The ten best selected elements are named; if none is selected, the three best candidates are.
@@ -42,33 +36,40 @@ def plot_stability_path(analysis: Analysis, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import StabilitySelection, report
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> ax = report.plot_stability_path(StabilitySelection(random_state=0).fit(X, y))
     """
-    canvas.require_kind(analysis, StabilityAnalysis, "a stability path")
-    assert isinstance(analysis, StabilityAnalysis)
-    ax, votes, alphas = canvas.axes(ax), analysis._votes, analysis.alphas_
-    paths, selected = votes.frequencies, analysis._selected[votes.elements]
+    result, path = canvas.viewed(analysis, lambda r: r.stability_path(), "a stability path")
+    ax, alphas, paths = canvas.axes(ax), path.alphas, path.frequencies
+    selected = result.selected[path.elements]
     if len(alphas) == 1:  # One penalty is drawn as a short level stretch.
         alphas, paths = alphas[0] * np.array([1.05, 1 / 1.05]), paths.repeat(2, axis=0)
     # Among equal stabilities, the path that rose first is the better.
-    order = np.lexsort((-paths.sum(axis=0), -analysis._evidence[votes.elements]))
+    order = np.lexsort((-paths.sum(axis=0), -result.evidence[path.elements]))
     best = order[: min(selected.sum(), len(NAMED_COLOURS)) or 3]
-    named, own = votes.elements[best], paths[:, best]
-    unnamed = ~np.isin(votes.elements, named)
+    named, own = path.elements[best], paths[:, best]
+    unnamed = ~np.isin(path.elements, named)
     _bundle(ax, alphas, paths[:, unnamed & ~selected], canvas.OTHER, "not selected")
     _bundle(ax, alphas, paths[:, unnamed & selected], "#6aa9d8", "also selected")
 
     colours = NAMED_COLOURS if selected.any() else [canvas.INK] * 3
-    for at, (name, height) in enumerate(zip(names(analysis, named), _spread(own[-1]), strict=True)):
+    names = result.candidates.labels(named, canvas.short)
+    for at, (name, height) in enumerate(zip(names, _spread(own[-1]), strict=True)):
         ax.plot(alphas, own[:, at], color=colours[at], lw=1.8 if selected.any() else 1, zorder=3)
         _name_path(ax, name, own[-1, at], height, colours[at])
-    if not len(votes.elements):
+    if not len(path.elements):
         canvas.say(ax, "The selector picked nothing.")
-    if (scale := scale_of(analysis)).limit is not None:
+    if (scale := result.scale()).limit is not None:
         ax.axhline(scale.limit, color=canvas.LIMIT, ls="--", lw=1, label=scale.limit_label)
-    _mark_penalty(ax, analysis.alpha_, f"penalty used (q = {analysis.q_:.1f})")
+    _mark_penalty(ax, path.alpha, f"penalty used (q = {path.q:.1f})")
     _penalty_axis(ax, alphas[0], alphas[-1])
     ax.set(ylim=(-0.01, 1.02), ylabel="Stability")
-    canvas.title(ax, finding(analysis))
+    canvas.title(ax, result.finding())
     canvas.legend(ax)
     return ax
 
@@ -105,7 +106,7 @@ def _penalty_axis(ax: Axes, largest: float, least: float) -> None:
     ax.set_xlabel("Penalty (models grow to the right)")
 
 
-def plot_cv_error(analysis: CrossValidation, ax: Axes | None = None) -> Axes:
+def plot_cv_error(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw the held-out error as the penalty falls, within one standard error.
 
     Parameters
@@ -117,15 +118,22 @@ def plot_cv_error(analysis: CrossValidation, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import CrossValidation, report
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> ax = report.plot_cv_error(CrossValidation(random_state=0).fit(X, y))
     """
-    canvas.require_kind(analysis, CrossValidation, "a cross-validation curve")
-    ax, record = canvas.axes(ax), analysis._record
-    alphas, error, spread = analysis.alphas_, analysis.cv_error_, analysis.cv_standard_error_
+    result, curve = canvas.viewed(analysis, lambda r: r.error_curve(), "a cross-validation curve")
+    ax, record = canvas.axes(ax), result.record
+    alphas, error, spread, used = curve
     marker = "o" if len(alphas) < 30 else ""
     ax.plot(alphas, error, color=canvas.SELECTED, marker=marker, ms=4, label="mean over folds")
     band: dict[str, Any] = {"color": canvas.SELECTED, "alpha": 0.15, "linewidth": 0}
     ax.fill_between(alphas, error - spread, error + spread, label="± standard error", **band)
-    _mark_penalty(ax, analysis.alpha_, f"penalty used ({analysis.alpha_:.3g})")
+    _mark_penalty(ax, used, f"penalty used ({used:.3g})")
     margin = max((alphas[0] / alphas[-1]) ** 0.03, 1.02)
     _penalty_axis(ax, alphas[0] * margin, alphas[-1] / margin)
     # The empty model and overfitted ones can err so much that they would flatten the rest.
@@ -133,12 +141,12 @@ def plot_cv_error(analysis: CrossValidation, ax: Axes | None = None) -> Axes:
         canvas.log_axis(ax.yaxis, error.min() / 1.5, error.max() * 1.5)
     measure = "deviance" if record.classes else "mean squared error"
     ax.set_ylabel(f"Held-out {measure}" + " / variance" * (len(record.responses) > 1))
-    canvas.title(ax, finding(analysis))
+    canvas.title(ax, result.finding())
     canvas.legend(ax)
     return ax
 
 
-def plot_bound(analysis: Analysis, ax: Axes | None = None) -> Axes:
+def plot_bound(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw how many elements each bound on false positives would select.
 
     The shaded part is what the bound allows to be false. The penalty is held as it was fitted.
@@ -152,17 +160,24 @@ def plot_bound(analysis: Analysis, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import StabilitySelection, report
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> ax = report.plot_bound(StabilitySelection(random_state=0).fit(X, y))
     """
-    canvas.require_kind(analysis, (StabilityAnalysis, ScreenAndClean), "a bound on false positives")
+    result, curve = canvas.viewed(analysis, lambda r: r.bound_curve(), "a bound on false positives")
     ax = canvas.axes(ax)
     ax.set(xlabel="Bound on expected false positives", ylabel="Number selected")
-    canvas.title(ax, finding(analysis))
-    bounds, counts, used = selections_by_bound(analysis)
+    canvas.title(ax, result.finding())
+    bounds, counts, used, is_cut = curve
     if not len(bounds):
         canvas.say(ax, "No bound on false positives applies here.")
         return ax
     left, right, top = bounds[0] / 1.3, bounds[-1] * 1.05, max(counts[-1], 4) * 1.15
-    if isinstance(analysis, ScreenAndClean):  # Smaller p-values are counted at the first bound.
+    if is_cut:
         left = bounds[0]
     steps = np.r_[bounds, right], np.r_[counts, counts[-1]]
     ax.step(*steps, where="post", color=canvas.SELECTED, label="selected", zorder=3, clip_on=False)
@@ -170,26 +185,10 @@ def plot_bound(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.fill_between(grid, grid, color=canvas.LIMIT, alpha=0.07, lw=0, label="could be false")
     ax.plot(grid, grid, color=canvas.LIMIT, lw=0.8)
     if used > 0:
-        point = used, analysis._selected.sum()
+        point = used, result.selected.sum()
         ax.plot(*point, "o", color=canvas.INK, zorder=4, clip_on=False, label=f"used ({used:.3g})")
     canvas.log_axis(ax.xaxis, left, right)
     ax.set_ylim(0, top)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     canvas.legend(ax)
     return ax
-
-
-def selections_by_bound(analysis: Any) -> tuple[Floats, Ints, float]:
-    """Return rising bounds, the number that each selects, and the bound in use."""
-    evidence = np.sort(analysis._evidence[ranked(analysis)])
-    if isinstance(analysis, ScreenAndClean):
-        least, most = min(analysis.pfer_ or 1, 1) / 1000, max(10, 2 * analysis.pfer_)
-        shown = evidence[(evidence > least) & (evidence < most)]
-        bounds = np.unique(np.r_[least, shown, most])
-        return bounds, np.searchsorted(evidence, bounds, "right"), analysis.pfer_
-    least = (analysis._votes.n_subsamples // 2 + 1) / analysis._votes.n_subsamples
-    levels = np.unique(np.r_[evidence, least, 1, min(analysis.threshold_, 1)])[::-1]
-    bounds = np.array([analysis._calibration.bound(analysis.q_, level) for level in levels])
-    counts = len(evidence) - np.searchsorted(evidence, levels - ROUNDING)
-    holds = np.isfinite(bounds) & (bounds > 0)
-    return bounds[holds], counts[holds], 0 if math.isnan(analysis.bound_) else analysis.bound_

@@ -7,19 +7,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
-from pystabs._typing import Floats
-from pystabs.control._base import Analysis, FeatureAnalysis
-from pystabs.control._printout import finding
+from pystabs._results.holder import Holder
+from pystabs._results.result import Result
+from pystabs._typing import Floats, Ints
 from pystabs.errors import InputError
 from pystabs.report import _canvas as canvas
-from pystabs.report._evidence import ranked, scale_of, scores
 
 MOST_NAMES = 12
 GAP = 0.006  # Between chromosomes, as a share of the genome.
 
 
 def plot_genome(
-    analysis: Analysis, ax: Axes | None = None, *, positions: pd.DataFrame | None = None
+    analysis: Holder[Result], ax: Axes | None = None, *, positions: pd.DataFrame | None = None
 ) -> Axes:
     """Draw each feature's evidence at its place in the genome, and name the best selections.
 
@@ -37,16 +36,24 @@ def plot_genome(
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from pystabs import StabilitySelection, report, simulate
+    >>> data = simulate.plant(simulate.design("A", 100, 50), 3)
+    >>> places = pd.DataFrame({"chromosome": 1, "position": range(50)}).rename("x{}".format)
+    >>> ax = report.plot_genome(StabilitySelection().fit(data.X, data.y), positions=places)
     """
-    canvas.require_kind(analysis, FeatureAnalysis, "single features")
-    record, scale = analysis._record, scale_of(analysis)
-    chromosomes, labels, places = _places(analysis, positions)
+    result, _ = canvas.viewed(analysis, lambda r: r.record.responses, "single features")
+    record, scale = result.record, result.scale()
+    chromosomes, labels, places = _places(result, positions)
     ax = canvas.axes(ax)
     x = _lay_out(ax, chromosomes, labels, places)
-    elements = ranked(analysis)
-    elements = elements[~pd.Index(elements % record.features.count).duplicated()]
-    features, selected = elements % record.features.count, analysis._selected[elements]
-    x, y = x[features], scores(analysis, elements)
+    elements = result.ranked()
+    elements = elements[~pd.Index(result.candidates.split(elements)[1]).duplicated()]
+    features, selected = result.candidates.split(elements)[1], result.selected[elements]
+    x, y = x[features], result.scores(elements)
     for label, colour, size, own in (
         ("not selected", canvas.OTHER, 3, ~selected),
         ("selected", canvas.SELECTED, 5.5, selected),
@@ -60,14 +67,14 @@ def plot_genome(
     ax.set_ylabel(scale.label)
     best = [canvas.short(record.features.name(at)) for at in features[selected][:200]]
     _name_points(ax, best, x, y)
-    canvas.title(ax, finding(analysis))
+    canvas.title(ax, result.finding())
     canvas.legend(ax)
     return ax
 
 
-def _places(analysis: Analysis, given: pd.DataFrame | None) -> tuple[Any, Any, Floats]:
+def _places(result: Result, given: pd.DataFrame | None) -> tuple[Ints, pd.Index, Floats]:
     """Return each feature's chromosome as a number, their labels, and each one's position."""
-    table = analysis._record.positions if given is None else given
+    table = result.record.positions if given is None else given
     if not isinstance(table, pd.DataFrame) or not {"chromosome", "position"} <= set(table.columns):
         raise InputError(
             "This plot needs positions; fit Genotypes, or pass positions= a data frame with the "
@@ -77,7 +84,7 @@ def _places(analysis: Analysis, given: pd.DataFrame | None) -> tuple[Any, Any, F
     places = pd.to_numeric(table["position"], errors="coerce").to_numpy(float, na_value=np.nan)
     if given is None:
         return chromosomes, labels, places
-    index, names = given.index.map(str), analysis._record.features.names
+    index, names = given.index.map(str), result.record.features.names
     if not index.is_unique:
         raise InputError(f"positions repeats {index[index.duplicated()][0]!r}; give it once.")
     rows = index.get_indexer(names)
@@ -89,7 +96,7 @@ def _places(analysis: Analysis, given: pd.DataFrame | None) -> tuple[Any, Any, F
     return chromosomes, labels[used], places[rows]
 
 
-def _lay_out(ax: Axes, chromosomes: Any, labels: Any, places: Floats) -> Floats:
+def _lay_out(ax: Axes, chromosomes: Ints, labels: pd.Index, places: Floats) -> Floats:
     """Put the chromosomes end to end on the x axis, and return where each feature falls."""
     by_chromosome = pd.Series(places).groupby(chromosomes)
     if not (by_chromosome.max() > by_chromosome.min()).any() and not np.nansum(places):

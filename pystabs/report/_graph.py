@@ -8,15 +8,15 @@ from matplotlib.collections import LineCollection
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from pystabs.control._graph import GraphSelection
-from pystabs.control._printout import finding
+from pystabs._results.holder import Holder
+from pystabs._results.result import Result
+from pystabs._typing import Floats, Ints
 from pystabs.report import _canvas as canvas
-from pystabs.report._evidence import ranked
 
 MOST_EDGES, MOST_NAMES, RUNNERS_UP = 2000, 70, 5
 
 
-def plot_graph(analysis: GraphSelection, ax: Axes | None = None) -> Axes:
+def plot_graph(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw the selected edges, and the five next best, between features on a circle.
 
     Connected features lie together, and those with no such edge are left out. The best 2,000
@@ -31,20 +31,27 @@ def plot_graph(analysis: GraphSelection, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import GraphSelection, report
+    >>> X = load_diabetes(as_frame=True).data
+    >>> ax = report.plot_graph(GraphSelection(random_state=0).fit(X))
     """
-    canvas.require_kind(analysis, GraphSelection, "edges")
-    ax, features = canvas.axes(ax), analysis._record.features
-    n_selected = int(analysis._selected.sum())
-    edges = ranked(analysis)[: min(n_selected + RUNNERS_UP, MOST_EDGES)]
+    result, _ = canvas.viewed(analysis, lambda r: not r.record.responses, "edges")
+    ax, features = canvas.axes(ax), result.record.features
+    n_selected = result.n_selected
+    edges = result.ranked()[: min(n_selected + RUNNERS_UP, MOST_EDGES)]
     ax.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
     ax.set_axis_off()
     left_out = f" The best {MOST_EDGES} are drawn." * (n_selected > MOST_EDGES)
-    ax.set_title(finding(analysis) + left_out, fontsize=10.5)
+    ax.set_title(result.finding() + left_out, fontsize=10.5)
     if not len(edges):
         canvas.say(ax, "The selector picked nothing.")
         return ax
 
-    nodes, ends = np.unique(analysis._features_of(edges, features.count), return_inverse=True)
+    nodes, ends = np.unique(result.candidates.split(edges), return_inverse=True)
     ends = ends.reshape(2, -1)
     angles = _angles(ends[:, : n_selected or None], len(nodes))
     points = np.c_[np.cos(angles), np.sin(angles)]
@@ -52,10 +59,10 @@ def plot_graph(analysis: GraphSelection, ax: Axes | None = None) -> Axes:
     width = 1.8 if n_selected < 100 else 0.7
     if len(edges) > n_selected:
         style: dict[str, Any] = {"colors": canvas.OTHER, "linestyles": "--", "linewidths": 0.9}
-        ax.add_collection(LineCollection(arcs[n_selected:], label="next best", **style))
+        ax.add_collection(LineCollection(list(arcs[n_selected:]), label="next best", **style))
     if n_selected:
         style = {"colors": canvas.SELECTED, "linewidths": width}
-        ax.add_collection(LineCollection(arcs[:n_selected], label="selected", **style))
+        ax.add_collection(LineCollection(list(arcs[:n_selected]), label="selected", **style))
     ax.plot(*points.T, "o", color=canvas.INK, ms=4.5 if len(nodes) <= MOST_NAMES else 1.5)
 
     named: list[int] = []
@@ -71,14 +78,14 @@ def plot_graph(analysis: GraphSelection, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _angles(ends: Any, n_nodes: int) -> Any:
+def _angles(ends: Ints, n_nodes: int) -> Floats:
     """Place nodes around the circle so that edges are short."""
     links = sparse.csr_matrix((np.ones(ends.shape[1]), tuple(ends)), shape=(n_nodes, n_nodes))
     order = reverse_cuthill_mckee(links + links.T, symmetric_mode=True)
     return np.pi / 2 - 2 * np.pi * (np.argsort(order[::-1]) + 0.5) / n_nodes
 
 
-def _arcs(start: Any, end: Any) -> Any:
+def _arcs(start: Floats, end: Floats) -> Floats:
     """Return curves that bow towards the centre, the more the longer they are."""
     length = np.linalg.norm(end - start, axis=1, keepdims=True)
     bend = (start + end) / 2 * np.clip(0.8 - 0.4 * length, 0, 1)
@@ -87,7 +94,7 @@ def _arcs(start: Any, end: Any) -> Any:
     return curves.swapaxes(0, 1)
 
 
-def _name_node(ax: Axes, name: str, point: Any, angle: float) -> None:
+def _name_node(ax: Axes, name: str, point: Floats, angle: float) -> None:
     on_left = point[0] < 0
     ax.text(
         1.06 * point[0],

@@ -10,19 +10,18 @@ import jinja2
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from pystabs._archive.file import require_fitted
-from pystabs._audit.result import Audit
+from pystabs._results.audit import AuditResult
+from pystabs._results.holder import Holder, held, result_of
+from pystabs._results.result import Result
 from pystabs._text import counted, plain
-from pystabs.control._base import Analysis
-from pystabs.control._printout import finding, heading, meanings, shown_columns
 from pystabs.errors import InputError
 from pystabs.io._messages import FilePath
 from pystabs.io._output import atomic_write
 from pystabs.report._assumptions import assumptions
 from pystabs.report._audit import plot_audit, section
 from pystabs.report._canvas import SIZE
-from pystabs.report._evidence import ranked
 from pystabs.report._pictures import pictures_of
+from pystabs.report._printout import heading, meanings, shown_columns
 from pystabs.report._settings import python_call
 
 MOST_ROWS, RUNNERS_UP = 1000, 5
@@ -32,7 +31,11 @@ _SVG = {"svg.fonttype": "none", "svg.hashsalt": "pystabs"}
 
 
 def write_report(
-    analysis: Analysis, path: FilePath, *, command: str | None = None, audit: Audit | None = None
+    analysis: Holder[Result],
+    path: FilePath,
+    *,
+    command: str | None = None,
+    audit: AuditResult | None = None,
 ) -> None:
     """Write a fitted analysis as one self-contained HTML page, whole or not at all.
 
@@ -47,8 +50,17 @@ def write_report(
         The command that made the analysis, to show among the settings.
     audit : Audit, optional
         The result of `pystabs.audit` on the same data and selector, to add as a section.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import StabilitySelection, report
+    >>> analysis = StabilitySelection().fit(*load_diabetes(return_X_y=True, as_frame=True))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     report.write_report(analysis, f"{folder}/report.html")
     """
-    require_fitted(analysis, "report")
+    result = result_of(analysis, "report")
     if not isinstance(command, str | None):
         raise InputError(f"command must be text; got {type(command).__name__} (use shlex.join).")
     templates = jinja2.Environment(
@@ -58,7 +70,7 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    audited = None if audit is None else section(audit, analysis)
+    audited = None if audit is None else section(audit, result)
     with atomic_write(path) as draft:
         contents = _contents(analysis)
         contents["audit"] = audited and audited | {"image": _image(audit, plot_audit)}
@@ -66,26 +78,27 @@ def write_report(
         draft.write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
-def _contents(analysis: Analysis) -> dict[str, Any]:
-    notes = (analysis._caution(), *analysis._record.notes)
+def _contents(analysis: Holder[Result]) -> dict[str, Any]:
+    result = held(analysis)
+    notes = (result.caution(), *result.record.notes)
     return {
-        "method": analysis._title,
-        "heading": plain(heading(analysis)),
-        "finding": finding(analysis),
-        "verdict": analysis._verdict(),
+        "method": result.title,
+        "heading": plain(heading(result)),
+        "finding": result.finding(),
+        "verdict": result.verdict(),
         "warnings": [plain(note) for note in notes if note],
-        "table": _table(analysis),
-        "pictures": [(each, _image(analysis, each.draw)) for each in pictures_of(analysis)],
-        "assumptions": assumptions(analysis),
-        "call": python_call(analysis),
-        "facts": _facts(analysis),
+        "table": _table(result),
+        "pictures": [(each, _image(analysis, each.draw)) for each in pictures_of(result)],
+        "assumptions": assumptions(result),
+        "call": python_call(result),
+        "facts": _facts(result),
     }
 
 
-def _table(analysis: Analysis) -> dict[str, Any]:
-    n_selected = int(analysis._selected.sum())
+def _table(result: Result) -> dict[str, Any]:
+    n_selected = result.n_selected
     n_rows = MOST_ROWS if n_selected > MOST_ROWS else max(n_selected + RUNNERS_UP, 2 * RUNNERS_UP)
-    table = shown_columns(analysis, ranked(analysis)[:n_rows])
+    table = shown_columns(result, result.ranked()[:n_rows])
     header, *rows = ([cell.strip() for cell in row] for row in zip(*table.values(), strict=True))
     return {
         "columns": header,
@@ -93,13 +106,13 @@ def _table(analysis: Analysis) -> dict[str, Any]:
         "selected": rows[:n_selected],
         "others": rows[n_selected:],
         "n_left_out": max(n_selected - MOST_ROWS, 0),
-        "meanings": meanings(analysis, table),
+        "meanings": meanings(result, table),
     }
 
 
-def _facts(analysis: Analysis) -> dict[str, str]:
+def _facts(result: Result) -> dict[str, str]:
     """Return what was given to fit, which the settings do not show."""
-    record = analysis._record
+    record = result.record
     facts = {
         "Fitted by": f"pystabs {record.version}",
         "Seed": str(record.seed),
@@ -113,12 +126,12 @@ def _facts(analysis: Analysis) -> dict[str, str]:
     return {name: plain(text) for name, text in facts.items() if text}
 
 
-def _image(result: Any, draw: Callable[..., Any]) -> str:
+def _image(subject: object, draw: Callable[..., object]) -> str:
     """Return a plot as SVG in base 64. As an image, its contents cannot act on the page."""
     svg = BytesIO()
     with style.context(["default", _SVG]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(SIZE, layout="constrained")
-        draw(result, figure.subplots())
+        draw(subject, figure.subplots())
         figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return base64.b64encode(svg.getvalue()).decode()

@@ -5,12 +5,8 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
-from pystabs._archive.file import require_fitted
-from pystabs.control._base import Analysis
-from pystabs.control._cross_validation import CrossValidation
-from pystabs.control._graph import GraphSelection
-from pystabs.control._screen_and_clean import ScreenAndClean
-from pystabs.control._stability_base import StabilityAnalysis
+from pystabs._results.holder import Holder, result_of
+from pystabs._results.result import Result
 from pystabs.report._curves import plot_bound, plot_cv_error, plot_stability_path
 from pystabs.report._genome import plot_genome
 from pystabs.report._graph import plot_graph
@@ -72,24 +68,23 @@ BOUND = Picture(
 )
 
 
-def pictures_of(analysis: Analysis) -> list[Picture]:
-    record = analysis._record
-    is_stability = isinstance(analysis, StabilityAnalysis)
+def pictures_of(result: Result) -> list[Picture]:
+    record = result.record
+    path, bound = result.stability_path(), result.bound_curve()
     applies = {
-        GRAPH: isinstance(analysis, GraphSelection),
-        CV_ERROR: isinstance(analysis, CrossValidation),
+        GRAPH: not record.responses,
+        CV_ERROR: result.error_curve() is not None,
         MAP: len(record.responses) > 1,
-        PATH: isinstance(analysis, StabilityAnalysis) and len(analysis.alphas_) > 1,
-        STABILITIES: is_stability or isinstance(analysis, CrossValidation),
-        PVALUES: isinstance(analysis, ScreenAndClean),
+        PATH: path is not None and len(path.alphas) > 1,
+        STABILITIES: result.evidence_name == "stability",
+        PVALUES: result.evidence_name == "pvalue",
         GENOME: record.positions is not None and bool(record.responses),
-        BOUND: isinstance(analysis, ScreenAndClean)
-        or (isinstance(analysis, StabilityAnalysis) and analysis._calibration.halves),
+        BOUND: bound is not None and len(bound.bounds) > 0,
     }
     return [picture for picture, wanted in applies.items() if wanted]
 
 
-def plot(analysis: Analysis, ax: Axes | None = None) -> Axes:
+def plot(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw the main picture of a fitted analysis.
 
     That is the graph for `GraphSelection` and the error curve for `CrossValidation`. Otherwise it
@@ -105,6 +100,12 @@ def plot(analysis: Analysis, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import StabilitySelection, report
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> ax = report.plot(StabilitySelection(random_state=0).fit(X, y))
     """
-    require_fitted(analysis, "plot")
-    return pictures_of(analysis)[0].draw(analysis, ax)
+    return pictures_of(result_of(analysis, "plot"))[0].draw(analysis, ax)

@@ -5,18 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pystabs.control._base import Analysis
-from pystabs.control._cross_validation import CrossValidation
-from pystabs.control._printout import finding
-from pystabs.control._screen_and_clean import ScreenAndClean
-from pystabs.control._stability_base import StabilityAnalysis
+from pystabs._results.holder import Holder
+from pystabs._results.result import Result
 from pystabs.report import _canvas as canvas
-from pystabs.report._evidence import names, ranked, scale_of, scores
 
 FEWEST_ROWS, MOST_ROWS, RUNNERS_UP = 15, 26, 5
 
 
-def plot_stabilities(analysis: Analysis, ax: Axes | None = None) -> Axes:
+def plot_stabilities(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw the highest stabilities in order, with the threshold.
 
     Rows are named unless more than 25 are selected; then they are numbered by rank.
@@ -30,12 +26,19 @@ def plot_stabilities(analysis: Analysis, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import StabilitySelection, report
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> ax = report.plot_stabilities(StabilitySelection(random_state=0).fit(X, y))
     """
-    canvas.require_kind(analysis, (StabilityAnalysis, CrossValidation), "stabilities")
-    return _draw(analysis, canvas.axes(ax))
+    result, _ = canvas.viewed(analysis, lambda r: r.evidence_name == "stability", "stabilities")
+    return _draw(result, canvas.axes(ax))
 
 
-def plot_pvalues(analysis: ScreenAndClean, ax: Axes | None = None) -> Axes:
+def plot_pvalues(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw the smallest p-values in order, as ``-log10 p``, with the limit `pfer_`.
 
     Rows are named unless more than 25 are selected; then they are numbered by rank.
@@ -49,17 +52,24 @@ def plot_pvalues(analysis: ScreenAndClean, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import ScreenAndClean, report
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> ax = report.plot_pvalues(ScreenAndClean(random_state=0).fit(X, y))
     """
-    canvas.require_kind(analysis, ScreenAndClean, "p-values")
-    return _draw(analysis, canvas.axes(ax))
+    result, _ = canvas.viewed(analysis, lambda r: r.evidence_name == "pvalue", "p-values")
+    return _draw(result, canvas.axes(ax))
 
 
-def _draw(analysis: Analysis, ax: Axes) -> Axes:
-    scale, n_selected = scale_of(analysis), int(analysis._selected.sum())
+def _draw(result: Result, ax: Axes) -> Axes:
+    scale, n_selected = result.scale(), result.n_selected
     named = n_selected < MOST_ROWS
     n_rows = np.clip(n_selected + RUNNERS_UP, FEWEST_ROWS, MOST_ROWS) if named else 2 * n_selected
-    shown = ranked(analysis)[:n_rows]
-    values, ranks = scores(analysis, shown), np.arange(1, len(shown) + 1)
+    shown = result.ranked()[:n_rows]
+    values, ranks = result.scores(shown), np.arange(1, len(shown) + 1)
     for label, colour, own in (
         ("selected", canvas.SELECTED, ranks <= n_selected),
         ("not selected", canvas.OTHER, ranks > n_selected),
@@ -73,7 +83,7 @@ def _draw(analysis: Analysis, ax: Axes) -> Axes:
     if scale.limit is not None:
         ax.axvline(scale.limit, color=canvas.LIMIT, ls="--", lw=1, label=scale.limit_label)
     if named:
-        ax.set_yticks(ranks, names(analysis, shown), **canvas.LITERAL)
+        ax.set_yticks(ranks, result.candidates.labels(shown, canvas.short), **canvas.LITERAL)
         ax.tick_params(axis="y", length=0)
     else:
         ax.set_ylabel("Rank")
@@ -85,6 +95,6 @@ def _draw(analysis: Analysis, ax: Axes) -> Axes:
     ax.set_ylim(max(len(shown), 1) + margin, 1 - margin)
     ax.set_xlim(scale.floor, scale.top + 0.03 * (scale.top - scale.floor))
     ax.set_xlabel(scale.label)
-    canvas.title(ax, finding(analysis))
+    canvas.title(ax, result.finding())
     canvas.legend(ax)
     return ax

@@ -1,46 +1,45 @@
 """The settings of an analysis as text, the same before and after it is saved."""
 
-import inspect
 from collections.abc import Collection
+from inspect import signature
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pystabs._archive.file import stored_settings
-from pystabs._archive.values import SELECTORS, Arrays, decode_settings
-from pystabs.control._base import Analysis
+from pystabs._archive.values import SELECTORS, Arrays, decode_settings, encode_settings
+from pystabs._results.result import Result
 
 LONGEST_VALUE = 400
 _NO_EFFECT = ("n_jobs", "progress")
 
 
-def python_call(analysis: Analysis) -> str:
-    """Return the call that makes this analysis. What is code or long is described in <...>."""
+def python_call(result: Result) -> str:
+    """Return the call that makes this result. What is code or long is described in <...>."""
     arrays: Arrays = {}
-    settings = decode_settings(stored_settings(analysis, arrays), arrays)
-    settings["random_state"] = analysis.seed_
+    stored = decode_settings(encode_settings(result.settings, arrays), arrays)
+    settings = {name: stored[name] for name in result.settings}
+    settings["random_state"] = result.record.seed
     if "selector" in settings and settings["selector"] is None:
         settings["selector"] = SELECTORS["Lasso"]()
-    return _call(type(analysis), settings, "")
+    return _call(result.estimator, settings, "")
 
 
-def _call(kind: Any, settings: dict[str, Any], indent: str) -> str:
+def _call(kind: str, settings: dict[str, Any], indent: str) -> str:
     # Defaults are spelled out, since a reader years later may not know them.
     lines = [
-        f"{indent}    {name}={_text(settings[name], indent + '    ')},\n"
-        for name, parameter in inspect.signature(kind).parameters.items()
-        if name in settings and name not in _NO_EFFECT
-        if settings[name] is not None or parameter.default is not None
+        f"{indent}    {name}={_text(value, indent + '    ')},\n"
+        for name, value in settings.items()
+        if name not in _NO_EFFECT and value is not None
     ]
-    return f"pystabs.{kind.__name__}(\n{''.join(lines)}{indent})"
+    return f"pystabs.{kind}(\n{''.join(lines)}{indent})"
 
 
 def _text(value: Any, indent: str) -> str:
     if type(value) in SELECTORS.values():
-        settings = value.get_params(deep=False)
+        settings = {name: getattr(value, name) for name in signature(type(value)).parameters}
         del settings["alpha"]  # The error control sets the penalty.
-        return _call(type(value), settings, indent)
+        return _call(type(value).__name__, settings, indent)
     if isinstance(value, str) or not isinstance(value, Collection):
         return repr(value)
     is_short = len(value) < LONGEST_VALUE and getattr(value, "size", 0) < LONGEST_VALUE

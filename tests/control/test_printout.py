@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from pystabs import SIOL, GraphSelection, Lasso, StabilitySelection
+from pystabs._results.stability import least_share
 from pystabs._text import WIDTH, amount
-from pystabs.control._printout import least_share
 from pystabs.io import Genotypes
 from tests.inputs.cases import CONTROLS, each, fit, frame, with_room
 

@@ -19,6 +19,7 @@ from sklearn.model_selection import KFold
 
 import pystabs
 from pystabs import InputError
+from pystabs._results.holder import held
 from tests.report.fits import KINDS, NAMES, X, Y, first_two, fitted, screen, stability, y
 
 V1 = Path(__file__).parent / "analysis_v1"
@@ -49,9 +50,12 @@ def test_a_loaded_analysis_is_the_original(kind, reloaded, tmp_path):
     assert_same_result(original, loaded)
     # State added to an analysis or its record must be added to the format too.
     assert set(vars(loaded)) == set(vars(original))
-    for field in dataclasses.fields(original._record):
-        if field.name not in ("features", "positions"):
-            np.testing.assert_equal(*(getattr(a._record, field.name) for a in (original, loaded)))
+    assert held(loaded).record.responses == held(original).record.responses
+    for field in dataclasses.fields(held(original).record):
+        if field.name not in ("candidates", "positions"):
+            np.testing.assert_equal(
+                *(getattr(held(a).record, field.name) for a in (original, loaded))
+            )
     loaded.save(tmp_path / "again")
     assert (tmp_path / "again").read_bytes() == (tmp_path / "analysis.pystabs").read_bytes()
 
@@ -250,7 +254,7 @@ def test_version_1_stability_selection():
     analysis = pystabs.load(V1 / "stability.pystabs")
     assert isinstance(analysis, pystabs.StabilitySelection)
     assert (analysis.q, analysis.threshold, analysis.seed_, analysis.q_) == (2, 0.75, 1, 2.05)
-    assert analysis._record.version == "0.1.0"
+    assert held(analysis).record.version == "0.1.0"
     assert analysis.selected_ == ["rs1", "rs4"]
     assert analysis.stability_.tolist() == [0, 1, 0, 0.15, 0.9, 0, 0, 0]
     assert analysis.stability_path_[51].tolist() == analysis.stability_.tolist()

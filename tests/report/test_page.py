@@ -10,6 +10,7 @@ import pytest
 
 import pystabs
 from pystabs import InputError
+from pystabs._results.holder import held
 from pystabs.report import _page, write_report
 from pystabs.report._settings import python_call
 from tests.report.fits import KINDS, NAMES, X, Y, fitted, y
@@ -89,17 +90,17 @@ def test_a_loaded_analysis_gives_the_same_bytes_in_any_style(kind, tmp_path):
 
 @pytest.mark.parametrize(("kind", "response"), [("each", y), ("siol", Y), ("cv", y)])
 def test_the_call_on_the_page_reproduces_the_result(kind, response):
-    again = eval(python_call(fitted(kind))).fit(X, response)
+    again = eval(python_call(held(fitted(kind)))).fit(X, response)
     assert again.summary().equals(fitted(kind).summary())
 
 
 def test_warnings_and_assumptions_fit_the_analysis(page_of):
-    assert page_of(fitted("siol")).text.count(fitted("siol")._record.caution) == 1
+    assert page_of(fitted("siol")).text.count(held(fitted("siol")).record.caution) == 1
     text = page_of(fitted("max")).text
     assert all(words in text for words in ("is r-concave", "Clusters are", "than the covariates"))
     assert "nothing limits the false positives" in page_of(fitted("no bound")).text
     gappy = pystabs.CrossValidation(cv=2, missing="drop").fit(X, y.where(np.arange(90) > 1))
-    assert gappy._record.notes[0] in page_of(gappy).text
+    assert held(gappy).record.notes[0] in page_of(gappy).text
 
 
 def test_a_long_table_says_what_it_leaves_out(page_of, monkeypatch):

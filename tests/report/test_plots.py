@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 import pystabs
 from pystabs import InputError, report
+from pystabs._results.holder import held
 from pystabs.io import Genotypes
 from pystabs.report._canvas import SIZE
-from pystabs.report._curves import selections_by_bound
 from tests.report.fits import NAMES, SNPS, fitted, stability
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph")
@@ -62,9 +62,9 @@ def test_pvalues_are_on_a_log_scale():
 
 @pytest.mark.parametrize("kind", ["stability", "max", "siol", "screen", "graph"])
 def test_the_bound_curve_is_what_rethreshold_selects(kind):
-    bounds, counts, _ = selections_by_bound(fitted(kind))
+    bounds, counts, *_ = held(fitted(kind)).bound_curve()
     selected = [
-        fitted(kind).rethreshold(pfer=bound * (1 + 1e-9))._selected.sum() for bound in bounds
+        held(fitted(kind).rethreshold(pfer=bound * (1 + 1e-9))).n_selected for bound in bounds
     ]
     assert len(bounds) > 1
     assert counts.tolist() == selected

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._results.calibration import ROUNDING
+from pystabs._theory.pvalues import LEAST_QUANTILE
 from pystabs._typing import Floats, Ints
-from pystabs.control._calibration import ROUNDING
-from pystabs.control._screen_and_clean import LEAST_QUANTILE
 from validation.study._draw import MOST_FALSE, usual_q
 from validation.study._store import Arrays, Draw
 

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pystabs._inputs.settings import number
+from pystabs._results.votes import Votes
 from pystabs._theory.bounds import bound_at, error_bound, largest_q, least_threshold
 from pystabs._theory.model_choice import Objective, best_setting, is_auto
-from pystabs.control._votes import Votes
+from pystabs._wording import Message
 from pystabs.errors import InputError
 
 USUAL_THRESHOLD = 0.9  # What q = sqrt(0.8 K) and pfer = 1 give.
@@ -48,7 +49,9 @@ class Calibration:
     def _largest_q(self, threshold: float, pfer: float) -> float:
         return largest_q(self.n_elements, threshold, pfer, self.assumption, self.n_subsamples)
 
-    def request(self, q: Any, threshold: Any, pfer: Any, usual_q: float, largest: float) -> Request:
+    def request(
+        self, q: object, threshold: object, pfer: object, usual_q: float, largest: float
+    ) -> Request:
         """Check the settings and fill in the defaults.
 
         `usual_q` is what the rows of a subsample reach easily, and `largest` what they cannot pass.
@@ -62,16 +65,23 @@ class Calibration:
             )
         pfer = None if pfer is None else number("pfer", pfer, above=0)
         if None not in (q, threshold, pfer):
-            raise InputError("Any two of q, threshold and pfer fix the third; leave one out.")
+            raise InputError(
+                Message("Any two of {q}, {threshold} and {pfer} fix the third; leave one out.")
+            )
         if not self.halves and (pfer is not None or choose_step or choose_threshold):
             raise InputError(
-                'No bound holds unless subsamples are halves, so pfer and "auto" cannot be used; '
-                "set q and threshold, or use halves."
+                Message(
+                    'No bound holds unless subsamples are halves, so {pfer} and "auto" cannot be '
+                    "used; set {q} and {threshold}, or use halves."
+                )
             )
         if threshold is not None and threshold <= 0.5 and q is None and self.halves:
             raise InputError(
-                f"A bound needs a threshold above 0.5 and at most 1; got {threshold:g}. Raise it, "
-                "or set q as well to select with no bound."
+                Message(
+                    "A bound needs a threshold above 0.5 and at most 1; got {got:g}. Raise it, "
+                    "or set {q} as well to select with no bound.",
+                    got=threshold,
+                )
             )
         default_q = min(math.sqrt(0.8 * self.n_elements), usual_q)
         if choose_step:  # Past half of the elements, no selection can be mostly true by the bound.
@@ -99,12 +109,12 @@ class Calibration:
             q = self._largest_q(USUAL_THRESHOLD, pfer)
         return Request(q, threshold, pfer)
 
-    def _reachable(self, q: Any, largest: float) -> float:
+    def _reachable(self, q: object, largest: float) -> float:
         value = number("q", q, above=0)
         if value >= self.n_elements:
             raise InputError(
-                f"q must be above 0 and below {self.n_elements}, the number of candidates; "
-                f"got {value:g}."
+                Message("{q} must be above 0 and below ")
+                + f"{self.n_elements}, the number of candidates; got {value:g}."
             )
         if value >= largest:
             raise InputError(

@@ -1,14 +1,11 @@
 """An audit in plain words."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
 
 import pandas as pd
 
-from pystabs._audit.methods import STABILITY, TITLES
+from pystabs._results.audit import STABILITY, TITLES, AuditResult
 from pystabs._text import counted, wrapped
-
-if TYPE_CHECKING:
-    from pystabs._audit.result import Audit
 
 SHOWN = (0.01, 0.1, 0.5, 1, 2, 5, 10)  # Multiples of pfer; summary() has the rest.
 FEW_TRUE = 0.5  # Below this mean, most analyses find no signal at all.
@@ -21,7 +18,7 @@ ASSUMPTION = (
 )
 
 
-def heading(result: "Audit") -> str:
+def heading(result: AuditResult) -> str:
     """Say what was planted in what."""
     facts = next(iter(result.conditions.values()))
     text = f"Audit ({facts['selector']}): {facts['samples']} samples, "
@@ -39,7 +36,7 @@ def heading(result: "Audit") -> str:
     return text
 
 
-def recommendation(result: "Audit") -> str:
+def recommendation(result: AuditResult) -> str:
     goal = f"false positives within {result.pfer:g} on average"
     if result.method is None:
         return (
@@ -62,7 +59,7 @@ def recommendation(result: "Audit") -> str:
     return text
 
 
-def verdict(result: "Audit", method: str) -> str:
+def verdict(result: AuditResult, method: str) -> str:
     """Say how the nominal bound fared, and what calibration changes."""
     rows, setting = _rows_of(result, method), result.settings[method]
     text = f"{TITLES[method].capitalize()}, {rows['n_draws'].max()} draws."
@@ -86,7 +83,7 @@ def verdict(result: "Audit", method: str) -> str:
     )
 
 
-def calibration_note(result: "Audit", method: str) -> str:
+def calibration_note(result: AuditResult, method: str) -> str:
     setting = result.settings[method]
     row = _rows_of(result, method).loc[setting]
     return (
@@ -97,7 +94,7 @@ def calibration_note(result: "Audit", method: str) -> str:
     )
 
 
-def main_rows(result: "Audit", method: str) -> pd.DataFrame:
+def main_rows(result: AuditResult, method: str) -> pd.DataFrame:
     """Return the rows that tell the story, as text."""
     rows = _rows_of(result, method)
     rows = rows[(rows.index / result.pfer).round(6).isin(SHOWN) | rows["calibrated"]]
@@ -113,7 +110,7 @@ def main_rows(result: "Audit", method: str) -> pd.DataFrame:
     )
 
 
-def printout(result: "Audit") -> str:
+def printout(result: AuditResult) -> str:
     parts = [wrapped(heading(result)), wrapped(recommendation(result))]
     for method in result.settings:
         parts += [wrapped(verdict(result, method)), _aligned(main_rows(result, method))]
@@ -125,16 +122,16 @@ def _aligned(table: pd.DataFrame) -> str:
     return "\n".join(f"  {line}".rstrip() for line in table.to_string(index=False).splitlines())
 
 
-def _rows_of(result: "Audit", method: str) -> pd.DataFrame:
+def _rows_of(result: AuditResult, method: str) -> pd.DataFrame:
     return result.table[result.table["method"] == method].set_index("bound")
 
 
-def _measured(row: Any) -> str:
+def _measured(row: pd.Series) -> str:
     return (
         f"{row['false_positives']:.2f} false positives (95% interval {row['low']:.2f} to "
         f"{row['high']:.2f}) and {row['true_positives']:.2f} true"
     )
 
 
-def _span(ends: Any, form: str) -> str:
+def _span(ends: Sequence[float], form: str) -> str:
     return " to ".join(dict.fromkeys(format(end, form) for end in ends))

@@ -1,21 +1,22 @@
 """Stability selection of the edges of a graph."""
 
-from typing import Any, Self
+from typing import Self
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from sklearn.utils.validation import check_is_fitted
+from numpy.typing import ArrayLike
 
+from pystabs._estimators.base import analyse, hold
+from pystabs._estimators.stability_base import StabilityAnalysis
 from pystabs._inputs.dataset import prepare
-from pystabs._inputs.settings import choice
+from pystabs._inputs.settings import RandomState, choice
+from pystabs._public import public
+from pystabs._results.holder import held
 from pystabs._theory.model_choice import Objective
 from pystabs._threads import one_blas_thread
-from pystabs._typing import Ints
-from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.selectors._neighbourhood import neighbourhoods
 
 
+@public("pystabs")
 class GraphSelection(StabilityAnalysis):
     """Find the pairs of columns that stay dependent given all the others.
 
@@ -39,9 +40,16 @@ alphas, objective, missing, random_state, n_jobs, progress
     q_, threshold_, bound_, alpha_, alphas_, stability_path_, subsamples_, copies_, seed_
         As in `StabilitySelection`.
 
+    References
+    ----------
+    .. [1] Meinshausen and Buehlmann, "High-dimensional graphs and variable selection with the
+       lasso", Annals of Statistics, 2006.
+    .. [2] Meinshausen and Buehlmann, "Stability selection", JRSS B, 2010.
+
     Examples
     --------
     >>> import numpy as np
+    >>> from pystabs import GraphSelection
     >>> X = np.random.default_rng(0).normal(size=(200, 12))
     >>> X[:, 1] += X[:, 0]
     >>> GraphSelection(q=2, pfer=0.1, random_state=0).fit(X).edges_[["feature", "neighbour"]]
@@ -61,11 +69,11 @@ alphas, objective, missing, random_state, n_jobs, progress
         sampling: str = "independent",
         assumption: str = "none",
         q_rule: str = "average",
-        subsamples: Any = None,
-        alphas: Any = None,
+        subsamples: ArrayLike | None = None,
+        alphas: ArrayLike | None = None,
         objective: Objective | None = None,
         missing: str = "error",
-        random_state: Any = None,
+        random_state: RandomState = None,
         n_jobs: int | None = None,
         progress: bool | str = "auto",
     ) -> None:
@@ -88,44 +96,21 @@ alphas, objective, missing, random_state, n_jobs, progress
 
     def fit(
         self,
-        X: Any,
+        X: ArrayLike,
         y: None = None,
         *,
-        covariates: Any = None,
-        strata: Any = None,
-        clusters: Any = None,
+        covariates: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
+        clusters: ArrayLike | None = None,
     ) -> Self:
         """Select edges. The arguments are those of `StabilitySelection.fit`; y is ignored."""
         both_ends = choice("rule", self.rule, ("or", "and")) == "and"
         study = {"covariates": covariates, "strata": strata, "clusters": clusters}
         with one_blas_thread():
             data = prepare(X, None, missing=self.missing, needs_y=False, **study)
-            return self._fit(data, neighbourhoods(data, both_ends))
+            return hold(self, analyse(self, data, neighbourhoods(data, both_ends)))
 
     @property
     def edges_(self) -> pd.DataFrame:
-        return self._table(self._ranking()[: self._selected.sum()])
-
-    def summary(self) -> pd.DataFrame:
-        """Return the edges that any subsample picked, best first.
-
-        The columns are `feature`, `neighbour`, `selected`, `stability`, and `bound`: the
-        expected false positives that selecting the edge would need.
-        """
-        check_is_fitted(self)
-        return self._table(self._ranking()[: np.count_nonzero(self._evidence)])
-
-    def _shaped(self, values: NDArray[Any]) -> NDArray[Any]:
-        low, high = np.triu_indices(self.n_features_in_, 1)
-        square = np.zeros(
-            (*values.shape[:-1], self.n_features_in_, self.n_features_in_), values.dtype
-        )
-        square[..., low, high] = square[..., high, low] = values
-        return square
-
-    def _features_of(self, elements: Ints, n_features: int) -> Ints:
-        return np.array([ends[elements] for ends in np.triu_indices(n_features, 1)])
-
-    def _identify(self, elements: Ints) -> dict[str, Any]:
-        low, high = self._record.features.names[self._features_of(elements, self.n_features_in_)]
-        return {"feature": low, "neighbour": high}
+        result = held(self)
+        return result.table(result.ranked(result.selected))

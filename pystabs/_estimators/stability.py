@@ -1,22 +1,23 @@
 """Stability selection of features."""
 
-from typing import Any
-
-import numpy as np
 import pandas as pd
-from scipy import sparse
-from sklearn.utils.validation import check_is_fitted
+from numpy.typing import ArrayLike
 
+from pystabs._estimators.of_features import FeatureAnalysis, Selector
+from pystabs._estimators.stability_base import StabilityAnalysis
+from pystabs._inputs.settings import RandomState
+from pystabs._public import public
+from pystabs._results.holder import held
+from pystabs._results.stability import StabilityResult
 from pystabs._theory.model_choice import Objective
-from pystabs.control._base import FeatureAnalysis, Outcome
-from pystabs.control._parallel import Runner
+from pystabs.control._fit import Fit
 from pystabs.control._split_votes import split_vote_notes
-from pystabs.control._stability_base import StabilityAnalysis
 from pystabs.errors import InputError
 from pystabs.selectors._groups import read_groups
 
 
-class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
+@public("pystabs")
+class StabilitySelection(StabilityAnalysis, FeatureAnalysis[StabilityResult]):
     """Keep the features that a selector picks on most random halves of the rows.
 
     With K candidates, of which a subsample picks q on average, the expected number of false
@@ -82,8 +83,16 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
     seed_, n_dropped_, n_filled_ : int
         The seed used, and the rows dropped and cells filled for missing values.
 
+    References
+    ----------
+    .. [1] Meinshausen and Buehlmann, "Stability selection", JRSS B, 2010.
+    .. [2] Shah and Samworth, "Variable selection with error control: another look at stability
+       selection", JRSS B, 2013.
+    .. [3] Philipp, Lee and Xing, "Stability Selection for Structured Variable Selection".
+
     Examples
     --------
+    >>> from pystabs import StabilitySelection
     >>> from sklearn.datasets import load_diabetes
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
     >>> StabilitySelection(random_state=0).fit(X, y).selected_
@@ -92,7 +101,7 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
 
     def __init__(
         self,
-        selector: Any = None,
+        selector: Selector | None = None,
         *,
         q: float | str | None = None,
         threshold: float | str | None = None,
@@ -102,11 +111,11 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
         sampling: str = "independent",
         assumption: str = "none",
         q_rule: str = "average",
-        subsamples: Any = None,
-        alphas: Any = None,
+        subsamples: ArrayLike | None = None,
+        alphas: ArrayLike | None = None,
         objective: Objective | None = None,
         missing: str = "error",
-        random_state: Any = None,
+        random_state: RandomState = None,
         n_jobs: int | None = None,
         progress: bool | str = "auto",
     ) -> None:
@@ -127,14 +136,11 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _run(self, runner: Runner, rng: np.random.Generator) -> Outcome:
-        outcome, data = super()._run(runner, rng), runner.job.data
-        data.notes.extend(
-            split_vote_notes(data, self._votes, self._step, self._selected, self.threshold_)
-        )
-        return outcome
+    def _run(self, fit: Fit) -> StabilityResult:
+        result = super()._run(fit)
+        return result.noting(*split_vote_notes(fit.data, result))
 
-    def group_stability(self, groups: Any = None) -> pd.DataFrame:
+    def group_stability(self, groups: object = None) -> pd.DataFrame:
         """Return the share of subsamples that picked any feature of each group, best first.
 
         Correlated features split their votes, so a group can be stable when none of its members
@@ -149,21 +155,9 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis):
         -------
         DataFrame with the columns `group`, `response` and `stability`.
         """
-        check_is_fitted(self)
-        record = self._record
+        result = held(self)
+        record = result.record
         found = record.groups if groups is None else read_groups(groups, record.features, "groups")
         if not found:
             raise InputError("The selector has no groups; pass some, such as a block size.")
-        members = np.concatenate(list(found.values()))
-        owners = np.repeat(np.arange(len(found)), [len(group) for group in found.values()])
-        shape = (record.features.count, len(found))
-        by_feature = sparse.csr_array((np.ones(len(members)), (members, owners)), shape=shape)
-        membership = sparse.csr_array(sparse.block_diag([by_feature] * len(record.responses)))
-        table = pd.DataFrame(
-            {
-                "group": list(found) * len(record.responses),
-                "response": np.repeat(record.responses, len(found)),
-                "stability": self._votes.group_stabilities(self._step, membership),
-            }
-        )
-        return table.sort_values("stability", ascending=False, kind="stable", ignore_index=True)
+        return result.group_stability(found)

@@ -1,0 +1,112 @@
+"""The fields of a saved analysis that belong to its method. One row of `METHODS` has each."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pystabs._archive.values import Arrays, Fields, array_in, decode, encode, require, within
+from pystabs._inputs.limits import require_memory
+from pystabs._results.calibration import Calibration
+from pystabs._results.cross_validation import CrossValidationResult
+from pystabs._results.record import Record
+from pystabs._results.result import Result
+from pystabs._results.screen_and_clean import ScreenAndCleanResult
+from pystabs._results.stability import StabilityResult
+from pystabs._results.votes import Votes
+from pystabs._theory.bounds import ASSUMPTIONS
+from pystabs._typing import Ints
+from pystabs.selectors._contract import Supports
+
+
+class Method(NamedTuple):
+    kind: type[Result]
+    store: Callable[[Any, Arrays], Fields]
+    restore: Callable[[Fields, Arrays, Record], dict[str, Any]]  # Gives the result's own fields.
+
+
+def _store_stability(result: StabilityResult, arrays: Arrays) -> Fields:
+    arrays["subsamples"], arrays["picks"] = result.subsamples, _runs(result.votes.supports)
+    return {
+        "step": int(result.step),
+        "threshold": encode(result.threshold),
+        "bound": encode(result.bound),
+        "assumption": result.calibration.assumption,
+        "halves": bool(result.calibration.halves),
+        "cumulative": bool(result.votes.cumulative),
+    }
+
+
+def _restore_stability(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any]:
+    subsamples = array_in(arrays, "subsamples", "b", None, record.n_rows)
+    sizes = n_subsamples, n_steps, count = (
+        len(subsamples),
+        len(arrays["alphas"]),
+        record.candidates.count,
+    )
+    require(within(own["step"], n_steps) and own["assumption"] in ASSUMPTIONS, "result")
+    supports = _picks(array_in(arrays, "picks", "i", 4, None), *sizes)
+    return {
+        "subsamples": subsamples,
+        "votes": Votes(supports, *sizes, bool(own["cumulative"])),
+        "calibration": Calibration(count, own["assumption"], n_subsamples, bool(own["halves"])),
+        "step": int(own["step"]),
+        "threshold": float(decode(own["threshold"])),
+        "bound": float(decode(own["bound"])),
+    }
+
+
+def _runs(supports: Supports) -> Ints:
+    """Return the subsample, element, first step and last step of each unbroken run of picks."""
+    order = np.lexsort((supports.step, supports.element, supports.subset))
+    subset, step, element = (column[order] for column in supports)
+    starts = np.ones(len(order), bool)
+    starts[1:] = (np.diff(subset) != 0) | (np.diff(element) != 0) | (np.diff(step) != 1)
+    ends = np.roll(starts, -1)
+    return np.array([subset[starts], element[starts], step[starts], step[ends]], np.int64)
+
+
+def _picks(runs: Ints, n_subsamples: int, n_steps: int, n_elements: int) -> Supports:
+    """Undo `_runs`."""
+    subset, element, first, last = runs.astype(np.int64)
+    require(within(subset, n_subsamples) and within(element, n_elements), "picks")
+    require(within([first, last, last - first], n_steps), "picks")
+    lengths = last - first + 1
+    require_memory(40 * int(lengths.sum()), "Loading the analysis")
+    steps = np.arange(lengths.sum()) + (first - lengths.cumsum() + lengths).repeat(lengths)
+    return Supports(subset.repeat(lengths), steps, element.repeat(lengths))
+
+
+def _store_splits(result: ScreenAndCleanResult, arrays: Arrays) -> Fields:
+    arrays["folds"] = result.folds
+    return {"pfer": encode(result.pfer)}
+
+
+def _restore_splits(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any]:
+    folds = array_in(arrays, "folds", "i", None, record.n_rows)
+    return {"folds": folds, "pfer": float(decode(own["pfer"]))}
+
+
+def _store_folds(result: CrossValidationResult, arrays: Arrays) -> Fields:
+    arrays["folds"], arrays["cv_error"] = result.folds, result.error
+    arrays["cv_standard_error"] = result.standard_error
+    return {"alpha": result.alpha}
+
+
+def _restore_folds(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any]:
+    n_steps = len(arrays["alphas"])
+    return {
+        "folds": array_in(arrays, "folds", "i", record.n_rows),
+        "alpha": float(own["alpha"]),
+        "error": array_in(arrays, "cv_error", "f", n_steps),
+        "standard_error": array_in(arrays, "cv_standard_error", "f", n_steps),
+    }
+
+
+_STABILITY = Method(StabilityResult, _store_stability, _restore_stability)
+METHODS = {
+    "StabilitySelection": _STABILITY,
+    "GraphSelection": _STABILITY,
+    "ScreenAndClean": Method(ScreenAndCleanResult, _store_splits, _restore_splits),
+    "CrossValidation": Method(CrossValidationResult, _store_folds, _restore_folds),
+}

@@ -1,0 +1,92 @@
+"""Choosing the penalty by cross-validation."""
+
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from pystabs._estimators.fitted import Fitted
+from pystabs._estimators.of_features import FeatureAnalysis, Selector
+from pystabs._inputs.settings import RandomState
+from pystabs._public import public
+from pystabs._results.cross_validation import CrossValidationResult
+from pystabs.control._cross_validate import cross_validate
+from pystabs.control._fit import Fit
+
+if TYPE_CHECKING:
+    from sklearn.model_selection import BaseCrossValidator
+
+
+@public("pystabs")
+class CrossValidation(FeatureAnalysis[CrossValidationResult]):
+    """Select at the penalty whose supports predict held-out rows best.
+
+    Each fold's support is refitted by least squares and scored on the rows held out. The grid
+    ends before any response's support passes half the training rows. This finds most true
+    features, along with many false ones, and gives no bound on them.
+
+    Parameters
+    ----------
+    selector : default=Lasso()
+        As in `StabilitySelection`.
+    cv : int, array of shape (n_samples,) or scikit-learn splitter, default=10
+        The number of folds, at most one a row or cluster; or the fold of each row.
+    alphas : decreasing array, optional
+        Your own penalties, in place of a grid with ratio 0.98.
+    missing, random_state, n_jobs, progress
+        As in `StabilitySelection`.
+
+    Attributes
+    ----------
+    support_ : boolean array of shape (n_features,) or (n_targets, n_features)
+        What the selector picks on all rows at `alpha_`. In `summary`, `stability` is the share
+        of folds that picked it too.
+    selected_ : list of str
+    alpha_ : float
+    alphas_, cv_error_, cv_standard_error_ : arrays of shape (n_alphas,)
+        The mean over folds of the mean squared error, or of the deviance for a binary response.
+        Several responses are averaged, each over its variance.
+    folds_ : array of shape (n_samples,)
+    copies_, seed_, n_dropped_, n_filled_
+        As in `StabilitySelection`.
+
+    References
+    ----------
+    .. [1] Philipp, Lee and Xing, "Stability Selection for Structured Variable Selection".
+
+    Examples
+    --------
+    >>> from pystabs import CrossValidation
+    >>> from sklearn.datasets import load_diabetes
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> {"bmi", "bp", "s5"} <= set(CrossValidation(random_state=0).fit(X, y).selected_)
+    True
+    """
+
+    _title = CrossValidationResult.title
+
+    alpha_ = Fitted(lambda result: result.alpha)
+    cv_error_ = Fitted(lambda result: result.error)
+    cv_standard_error_ = Fitted(lambda result: result.standard_error)
+    folds_ = Fitted(lambda result: result.folds)
+
+    def __init__(
+        self,
+        selector: Selector | None = None,
+        *,
+        cv: "int | ArrayLike | BaseCrossValidator" = 10,
+        alphas: ArrayLike | None = None,
+        missing: str = "error",
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        progress: bool | str = "auto",
+    ) -> None:
+        self.selector = selector
+        self.cv = cv
+        self.alphas = alphas
+        self.missing = missing
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _run(self, fit: Fit) -> CrossValidationResult:
+        return cross_validate(fit, cv=self.cv, alphas=self.alphas)

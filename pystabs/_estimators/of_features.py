@@ -1,0 +1,91 @@
+"""What the error controls of features share: `fit`, and scikit-learn's selector interface."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+
+from pystabs._estimators.base import Analysis, analyse, hold
+from pystabs._inputs.dataset import Dataset, prepare
+from pystabs._inputs.fitted import check_columns
+from pystabs._inputs.genotypes import Genotypes
+from pystabs._inputs.matrix import is_default
+from pystabs._results.holder import Held, held
+from pystabs._threads import one_blas_thread
+from pystabs._typing import Mask
+from pystabs.selectors._binding import bind, family_of, missing_policy, one_convergence_warning
+
+Selector = BaseEstimator | Callable[..., ArrayLike]
+
+
+class FeatureAnalysis(SelectorMixin, Analysis[Held]):
+    """An error control whose elements are the effects of features on responses."""
+
+    selector: Selector | None
+
+    def fit(
+        self,
+        X: ArrayLike | Genotypes,
+        y: ArrayLike,
+        *,
+        covariates: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
+        clusters: ArrayLike | None = None,
+    ) -> Self:
+        """Select features.
+
+        Parameters
+        ----------
+        X : array, data frame, sparse matrix or Genotypes of shape (n_samples, n_features)
+        y : array of shape (n_samples,) or (n_samples, n_targets)
+        covariates : array or data frame of shape (n_samples, n_covariates), optional
+            Terms that are in every model. They are not candidates, and count in neither q nor K.
+        strata : array of shape (n_samples,), optional
+            Labels whose proportions every subsample, split and fold keeps.
+        clusters : array of shape (n_samples,), optional
+            Labels, such as families, whose rows stay together.
+        """
+        with one_blas_thread():
+            data = dataset(self, X, y, covariates=covariates, strata=strata, clusters=clusters)
+            with one_convergence_warning(self.selector, data):
+                result = analyse(self, data, bind(self.selector, data))
+        return hold(self, result.noting(*data.notes))
+
+    @property
+    def selected_(self) -> list[str]:
+        """The names of the features selected for any response, in the order of the columns."""
+        features = held(self).record.features
+        return [features.name(at) for at in self.get_support(indices=True)]
+
+    def transform(self, X: Any) -> Any:
+        """Return the selected columns of X, as the kind of table that X is."""
+        support, fitted = self.get_support(), held(self).record.features
+        if isinstance(X, Genotypes):
+            check_columns(self, "X", X.shape[1], X.snps.index, fitted)
+            return Genotypes(X.calls[:, support], X.samples, X.snps[support])
+        if isinstance(X, pd.DataFrame):  # scikit-learn would insist on numbers.
+            labels = None if is_default(X.columns) else X.columns
+            check_columns(self, "X", X.shape[1], labels, fitted)
+            return X.loc[:, support]
+        return super().transform(np.asarray(X) if isinstance(X, np.matrix) else X)
+
+    def _get_support_mask(self) -> Mask:
+        result = held(self)
+        return np.asarray(np.atleast_2d(result.candidates.shaped(result.selected)).any(axis=0))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = tags.target_tags.multi_output = True
+        tags.input_tags.allow_nan |= getattr(self.selector, "missing", None) in ("drop", "mean")
+        return tags
+
+
+def dataset(estimator: FeatureAnalysis[Any], X: object, y: object, **study: Any) -> Dataset:
+    """Check the arguments of `fit`, as this estimator and its selector read them."""
+    missing = missing_policy(estimator.selector, estimator.missing)
+    return prepare(X, y, family=family_of(estimator.selector), missing=missing, **study)

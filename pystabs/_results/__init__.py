@@ -1,0 +1,1 @@
+"""Frozen results. The printout, plots, archive, shell and R read nothing else."""

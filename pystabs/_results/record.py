@@ -1,0 +1,40 @@
+"""What a result remembers of its data, so that it can be reported without them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pystabs._inputs.candidates import Candidates
+from pystabs._inputs.features import Features
+from pystabs._typing import Ints
+from pystabs._version import __version__
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    candidates: Candidates
+    classes: tuple[str, ...]  # Of a binary response; the second is the one modelled.
+    covariates: tuple[str, ...]
+    n_rows: int
+    n_dropped: int
+    n_filled: int
+    n_strata: int
+    n_clusters: int
+    positions: pd.DataFrame | None  # The chromosome and position of each feature.
+    copies: Mapping[int, list[int]]  # The features identical to each notable one.
+    groups: Mapping[str, Ints]
+    selector: str
+    caution: str  # Why the stability bound may fail for this selector, if it is known to.
+    notes: tuple[str, ...]
+    seed: int
+    version: str = __version__
+    audited_pfer: float | None = None  # What an audit calibrated the present setting to meet.
+
+    @property
+    def features(self) -> Features:
+        return self.candidates.features
+
+    @property
+    def responses(self) -> tuple[str, ...]:
+        return self.candidates.responses

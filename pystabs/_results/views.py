@@ -1,0 +1,39 @@
+"""What a result can offer to be drawn, in terms that do not depend on its method."""
+
+from typing import NamedTuple
+
+from pystabs._typing import Floats, Ints
+
+
+class Scale(NamedTuple):
+    """An axis for the evidence, on which more is stronger."""
+
+    label: str
+    floor: float  # The score of an element with no evidence at all.
+    top: float
+    limit: float | None = None  # The score that selection needs, if it goes by one.
+    limit_label: str = ""
+
+
+class StabilityPath(NamedTuple):
+    alphas: Floats
+    elements: Ints  # Those that were ever picked.
+    frequencies: Floats  # (alphas, elements)
+    alpha: float  # The penalty used.
+    q: float
+
+
+class ErrorCurve(NamedTuple):
+    alphas: Floats
+    error: Floats
+    standard_error: Floats
+    alpha: float  # The penalty chosen.
+
+
+class BoundCurve(NamedTuple):
+    """Rising bounds on false positives, and the number that each selects."""
+
+    bounds: Floats
+    counts: Ints
+    used: float  # 0 if none is.
+    is_cut: bool = False  # Whether the first count includes all that smaller bounds select.
