@@ -1,0 +1,49 @@
+"""Every call and command line that the release took is still taken, with the same defaults."""
+
+import gzip
+import json
+
+import pytest
+
+from tests.release import interface
+from tests.release.cases import FROZEN
+
+RELEASED = json.loads(gzip.decompress((FROZEN / "interface.json.gz").read_bytes()))
+
+
+def test_python_keeps_its_names_arguments_and_defaults():
+    names = interface.python_names()
+    assert not RELEASED["python"].keys() - names
+    assert not [
+        f"{name}: {fault}"
+        for name, old in RELEASED["python"].items()
+        if old is not None
+        for fault in interface.broken_calls(old, names[name] or {})
+    ]
+
+
+@pytest.mark.parametrize("command", RELEASED["shell"])
+def test_the_shell_keeps_its_flags(command):
+    flags = interface.shell_flags()[command]
+    assert not list(interface.broken_flags(RELEASED["shell"][command], flags))
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"q": {"place": None, "default": "5"}}, "the default of q was None and is 5"),
+        ({"n_elements": {"place": 1, "default": None}}, "n_elements has moved"),
+        ({"level": {"place": None, "default": None}}, "level is required"),
+    ],
+)
+def test_a_changed_signature_is_noticed(change, fault):
+    old = RELEASED["python"]["pystabs.error_bound"]
+    assert list(interface.broken_calls(old, old | change)) == [fault]
+
+
+def test_a_changed_flag_is_noticed():
+    old = RELEASED["shell"]["pystabs select"]
+    new = old | {"--method": old["--method"] | {"choices": ["stability", "screen-clean"]}}
+    del new["--seed"]
+    faults = {"--seed is gone", "--method no longer takes ['cv']"}
+    assert set(interface.broken_flags(old, new)) == faults
