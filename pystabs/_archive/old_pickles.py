@@ -10,8 +10,6 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-# Pickles name the stand-ins for settings that a saved analysis could not hold by this address.
-STAND_INS = "pystabs.io._analysis_values"
 # The modules that old pickles name, and where each one's classes are now. Classes without a place
 # are only read for their attributes.
 MOVED = {
@@ -21,7 +19,7 @@ MOVED = {
     "pystabs.control._graph": "pystabs",
     "pystabs.control._screen_and_clean": "pystabs",
     "pystabs.control._stability": "pystabs",
-    STAND_INS: "pystabs._archive.values",
+    "pystabs.io._analysis_values": "pystabs._archive.values",
     "pystabs.control._calibration": None,
     "pystabs.control._record": None,
     "pystabs.control._votes": None,

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pystabs._archive.old_pickles import STAND_INS
 from pystabs._public import public
 from pystabs.errors import InputError
 from pystabs.selectors import SIOL, GroupLasso, Lasso
@@ -20,6 +19,7 @@ Arrays = dict[str, NDArray[Any]]  # By their names in the archive.
 Fields = dict[str, Any]  # JSON values.
 
 SELECTORS: dict[str, Any] = {"Lasso": Lasso, "GroupLasso": GroupLasso, "SIOL": SIOL}
+STAND_INS = "pystabs.io._analysis_values"  # Their address in pickles; see old_pickles.
 _FLOATS: dict[str, Any] = {"float64": float, "float32": np.float32, "float16": np.float16}
 _SEQUENCES: dict[str, Any] = {"tuple": tuple, "set": set}
 
