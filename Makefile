@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 EXAMPLE := $(BIN)/pystabs select data/diabetes.csv --response progression --seed 0
 
-.PHONY: example install test lint
+.PHONY: example install dev test lint docs coverage
 
 example: install
 	$(EXAMPLE)
@@ -15,20 +15,37 @@ install: $(VENV)/installed
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pystabs needs Python 3.11 or later; run, say, make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# The optional libraries, and the tools for tests, lint and docs.
+dev: $(VENV)/installed-dev
+
+$(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
 # Which rpy2 works depends on the R that is installed. Without one, the tests that need R skip.
 # The warm-up compiles the kernels once, where the two workers would each do so.
-test: install
+test: dev
 	rpy2="$$($(BIN)/python -m rbridge --rpy2-requirement)" && \
 	    { test -z "$$rpy2" || $(BIN)/python -m pip install --quiet "$$rpy2" || \
 	      echo "rpy2 did not install, so the tests that need R cannot run."; }
 	$(BIN)/python -m tests.warm_up
 	$(BIN)/python -m pytest --numprocesses 2
 
-lint: install
+lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+# The site, in build/site. Its pages keep their places in the checkout, so one link serves both.
+docs: dev
+	mkdir -p build/pages
+	ln -sf $(addprefix ../../,README.md CHANGELOG.md CONTRIBUTING.md LICENSE data docs) build/pages
+	$(BIN)/mkdocs build --strict
+
+# The tests, with a report of the lines that they miss in build/coverage.
+coverage:
+	PYTEST_ADDOPTS='--cov --cov-report=term --cov-report=html' $(MAKE) test
