@@ -1,12 +1,15 @@
 """The cells and the target of the audit's test, and its tables in docs/audit.md."""
 
-import pandas as pd
+import math
 
-from validation.study._claims import MARGIN
+import pandas as pd
+from scipy import stats
+
 from validation.study._configurations import SELECTORS
 from validation.study._tables import markdown_table
 
 PFER = 1.0
+TAIL = 0.025  # The chance of a wrong "met", or of a wrong "missed".
 # Where the paper found the bound of 1 to fail, and design A, where it holds.
 CELLS = {"group-lasso": "EA", "siol": "DEFGA", "lasso": "A"}
 _COUNTS = {
@@ -21,8 +24,8 @@ def section(rows: pd.DataFrame) -> str:
     """Describe a table with a row for each data set."""
     first = rows.iloc[0]
     parts = [
-        f"There were {len(rows)} data sets, each audited with {first['audit_draws']} draws, in "
-        f"{rows['seconds'].sum() / 60:.0f} minutes of one core.\n"
+        f"The test has {len(rows)} data sets, each audited with {first['audit_draws']} draws, and "
+        f"takes {rows['seconds'].sum() / 60:.0f} minutes of one core.\n"
         "Means are followed by their standard errors over the data sets.",
         "On each data set's own truth:",
         _table(rows, ""),
@@ -52,16 +55,34 @@ def _table(rows: pd.DataFrame, prefix: str) -> str:
         if len(own):
             counts = {name: own[prefix + name] for name in _COUNTS}
             sizes = [f"{SELECTORS[selector]}, {design}", len(own), own["setting"].isna().sum()]
-            lines.append([*sizes, *map(_mean, counts.values()), _verdict(counts, design)])
+            verdict = _verdict(counts, design, own["further"].iloc[0] if prefix else 1)
+            lines.append([*sizes, *map(_mean, counts.values()), verdict])
     return markdown_table(["Cell", "Data sets", "No setting", *_COUNTS.values(), "Target"], lines)
 
 
-def _verdict(counts: dict[str, pd.Series], design: str) -> str:
-    false, loss = counts["calibrated_false"], counts["nominal_true"] - counts["calibrated_true"]
-    if len(false) < 2:
-        return "too few"
-    keeps_power = design != "A" or loss.mean() <= MARGIN * loss.sem()
-    return "met" if keeps_power and false.mean() <= PFER + MARGIN * false.sem() else "missed"
+def _verdict(counts: dict[str, pd.Series], design: str, n_truths: int) -> str:
+    """Say "met" or "missed" only where whole intervals lie on one side of their limits."""
+    aims = [(*_count_interval(counts["calibrated_false"], n_truths), PFER)]
+    if design == "A":
+        aims.append((*_interval(counts["nominal_true"] - counts["calibrated_true"]), 0))
+    if any(low > limit for low, _, limit in aims):
+        return "missed"
+    return "met" if all(high <= limit for _, high, limit in aims) else "undecided"
+
+
+def _interval(values: pd.Series) -> tuple[float, float]:
+    if len(values) < 2:
+        return -math.inf, math.inf
+    margin = stats.t.isf(TAIL, len(values) - 1) * values.sem()
+    return values.mean() - margin, values.mean() + margin
+
+
+def _count_interval(means: pd.Series, n_truths: int) -> tuple[float, float]:
+    """Widen Student's interval to Poisson's, since a few counts can all be equal by chance."""
+    low, high = _interval(means)
+    total, n_counts = means.sum() * n_truths, len(means) * n_truths
+    least = stats.gamma.ppf(TAIL, total) if total else 0
+    return min(low, least / n_counts), max(high, stats.gamma.isf(TAIL, total + 1) / n_counts)
 
 
 def _mean(values: pd.Series) -> str:
