@@ -32,6 +32,9 @@ _HOMES = {
     "audit": "_audit.run",
     "error_bound": "_theory.bounds",
     "load": "_estimators.load",
+    # Not for users, but pickles of a loaded analysis name them, so their addresses are fixed.
+    "_Label": "_archive.values",
+    "_Unsaved": "_archive.values",
 }
 _SUBPACKAGES = ("io", "report", "simulate")
 
@@ -61,7 +64,7 @@ def __getattr__(name: str) -> Any:
         return import_module(f"pystabs.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'pystabs' has no attribute {name!r}")
-    return getattr(import_module(f"pystabs.{_HOMES[name]}"), name)
+    return getattr(import_module(f"pystabs.{_HOMES[name]}"), name.removeprefix("_"))
 
 
 def __dir__() -> list[str]:

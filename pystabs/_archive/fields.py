@@ -18,7 +18,7 @@ from pystabs._results.result import Result
 from pystabs._wording import Message, Part, Phrase, Setting, parts_of
 from pystabs.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _COUNTS = ("n_rows", "n_dropped", "n_filled", "n_strata", "n_clusters")
 _TEXT_LISTS = ("responses", "classes", "covariates", "notes")
 
@@ -77,6 +77,7 @@ def _store_record(record: Record, arrays: Arrays) -> Fields:
     return {
         **{name: int(getattr(record, name)) for name in _COUNTS},
         **{name: list(map(str, getattr(record, name))) for name in _TEXT_LISTS},
+        "n_factors": record.n_factors,
         "n_features": int(features.count),
         "feature_type": _label_type(features.labels),
         "features": None if features.labels is None else features.names.tolist(),
@@ -124,6 +125,7 @@ def _restore_record(data: Fields, arrays: Arrays, seed: int, version: str) -> Re
         selector=str(data["selector"]),
         caution=caution,
         seed=seed,
+        n_factors=int(data.get("n_factors", 0)),
         version=version,
         audited_pfer=None if (audited := data.get("audited_pfer")) is None else float(audited),
         **plain,

@@ -19,12 +19,11 @@ Arrays = dict[str, NDArray[Any]]  # By their names in the archive.
 Fields = dict[str, Any]  # JSON values.
 
 SELECTORS: dict[str, Any] = {"Lasso": Lasso, "GroupLasso": GroupLasso, "SIOL": SIOL}
-STAND_INS = "pystabs.io._analysis_values"  # Their address in pickles; see old_pickles.
 _FLOATS: dict[str, Any] = {"float64": float, "float32": np.float32, "float16": np.float16}
 _SEQUENCES: dict[str, Any] = {"tuple": tuple, "set": set}
 
 
-@public(STAND_INS)
+@public("pystabs", "_Label")
 @dataclass(frozen=True, order=True)
 class Label:
     """A label of a type that JSON lacks. Its text and its sorting order are all that fit uses."""
@@ -42,7 +41,7 @@ class Label:
         return float(Fraction(self.text))
 
 
-@public(STAND_INS)
+@public("pystabs", "_Unsaved")
 @dataclass(frozen=True)
 class Unsaved:
     """Stands for a setting that was code, and refuses to do its work."""

@@ -43,4 +43,6 @@ def target_of(method: Method, pfer: float | None) -> float:
 
 
 def rival_of(method: Method, pfer: float) -> Method:
-    return RIVALS[name_of(method)](method.selector, pfer=pfer, missing=method.missing)
+    return RIVALS[name_of(method)](
+        method.selector, pfer=pfer, hidden_factors=method.hidden_factors, missing=method.missing
+    )

@@ -24,6 +24,7 @@ from pystabs._results.holder import held
 from pystabs._threads import one_blas_thread
 from pystabs._typing import Floats
 from pystabs._wording import Message
+from pystabs.control._factors import without_factors
 from pystabs.control._fit import make_record
 from pystabs.control._parallel import Runner, Shared
 from pystabs.errors import InputError, InputWarning
@@ -61,7 +62,7 @@ def audit(
     ----------
     estimator : StabilitySelection, ScreenAndClean or a selector
         The procedure, fitted or not; it is left unchanged. A selector gets stability selection.
-    X, y, covariates, strata, clusters
+    X, y, covariates, strata, clusters : array-like
         As in `StabilitySelection.fit`. Without `y`, give `n_signals` and `snr`.
     pfer : float, optional
         The mean number of false positives to allow; by default the estimator's own, or else 1.
@@ -78,7 +79,7 @@ def audit(
     compare : bool, default=True
         Also run the other method, with its defaults and the same selector. Screen and clean is the
         slower, and as the other method gets a quarter of the draws.
-    random_state, n_jobs, progress
+    random_state, n_jobs, progress : optional
         As in `StabilitySelection`. The draws run in parallel.
 
     Returns
@@ -128,7 +129,8 @@ def audit(
     with one_blas_thread():
         response = _stand_in(X, n_outputs, own, rng) if y is None else y
         data = dataset(own, X, response, covariates=covariates, strata=strata, clusters=clusters)
-        problem = bind(own.selector, data)
+        adjusted, n_factors = without_factors(data, own.hidden_factors)  # They depend on X alone.
+        problem = bind(own.selector, adjusted)
         units = find_units(data, problem)
         found = None if y is None else estimate(data, units, rng)
     n_units = units.members.shape[0]
@@ -146,14 +148,14 @@ def audit(
         zip(numbers.astype(int), strengths, rng.integers(2**31, size=n_draws), strict=True)
     )
 
-    job = _Job(data, units, found.background if found else plain_background(data), ladder(pfer))
+    job = _Job(adjusted, units, found.background if found else plain_background(data), ladder(pfer))
     outcomes, notes = _run_all(job, runs, draws, n_jobs, progress)
     counts = {name: _counts(own_outcomes) for name, own_outcomes in outcomes.items()}
     tables = {name: tabulate(each, pfer) for name, each in counts.items()}
     table = pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
     chosen = table[table["calibrated"]]
     settings = dict(zip(chosen["method"], chosen["bound"].tolist(), strict=True))
-    facts = describe_data(make_record(data, problem, seed))
+    facts = describe_data(make_record(adjusted, problem, seed, n_factors))
     true, false = np.mean([each.as_set for each in outcomes[methods.name_of(own)]], axis=0)
     return Audit(
         pfer=pfer,

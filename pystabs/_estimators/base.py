@@ -100,13 +100,14 @@ class Analysis(BaseEstimator, Holder[Held], ABC):
 Holding = TypeVar("Holding", bound=Analysis[Result])
 
 
-def analyse(estimator: Analysis[Held], data: Dataset, problem: Problem) -> Held:
+def analyse(estimator: Analysis[Held], data: Dataset, problem: Problem, n_factors: int = 0) -> Held:
     """Return the result of an estimator's procedure on data that are already checked."""
     kind, seed = public_class(estimator), seed_from(estimator.random_state)
     settings, rng = snapshot(estimator, kind, seed), np.random.default_rng(seed)
     job = Job(data, problem)
     with Runner(job, estimator.n_jobs, estimator.progress, estimator._title) as runner:
-        result = estimator._run(Fit(data, problem, runner, rng, seed, kind.__name__, settings))
+        fit = Fit(data, problem, runner, rng, seed, kind.__name__, settings, n_factors)
+        result = estimator._run(fit)
     return result.noting(*data.notes)
 
 

@@ -32,7 +32,7 @@ class CrossValidation(FeatureAnalysis[CrossValidationResult]):
         The number of folds, at most one a row or cluster; or the fold of each row.
     alphas : decreasing array, optional
         Your own penalties, in place of a grid with ratio 0.98.
-    missing, random_state, n_jobs, progress
+    hidden_factors, missing, random_state, n_jobs, progress : optional
         As in `StabilitySelection`.
 
     Attributes
@@ -46,7 +46,7 @@ class CrossValidation(FeatureAnalysis[CrossValidationResult]):
         The mean over folds of the mean squared error, or of the deviance for a binary response.
         Several responses are averaged, each over its variance.
     folds_ : array of shape (n_samples,)
-    copies_, seed_, n_dropped_, n_filled_
+    copies_, seed_, n_factors_, n_dropped_, n_filled_
         As in `StabilitySelection`.
 
     References
@@ -75,6 +75,7 @@ class CrossValidation(FeatureAnalysis[CrossValidationResult]):
         *,
         cv: "int | ArrayLike | BaseCrossValidator" = 10,
         alphas: ArrayLike | None = None,
+        hidden_factors: int | str = 0,
         missing: str = "error",
         random_state: RandomState = None,
         n_jobs: int | None = None,
@@ -83,6 +84,7 @@ class CrossValidation(FeatureAnalysis[CrossValidationResult]):
         self.selector = selector
         self.cv = cv
         self.alphas = alphas
+        self.hidden_factors = hidden_factors
         self.missing = missing
         self.random_state = random_state
         self.n_jobs = n_jobs

@@ -29,7 +29,7 @@ class GraphSelection(StabilityAnalysis):
     rule : {"or", "and"}, default="or"
         Whether an edge needs either of its ends to pick the other, or both.
     q, threshold, pfer, n_subsamples, sample_fraction, sampling, assumption, q_rule, subsamples, \
-alphas, objective, missing, random_state, n_jobs, progress
+alphas, objective, missing, random_state, n_jobs, progress : optional
         As in `StabilitySelection`.
 
     Attributes

@@ -11,6 +11,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 
 from pystabs._estimators.base import Analysis, analyse, hold
+from pystabs._estimators.fitted import Fitted
 from pystabs._inputs.dataset import Dataset, prepare
 from pystabs._inputs.fitted import check_columns
 from pystabs._inputs.genotypes import Genotypes
@@ -18,6 +19,7 @@ from pystabs._inputs.matrix import is_default
 from pystabs._results.holder import Held, held
 from pystabs._threads import one_blas_thread
 from pystabs._typing import Mask
+from pystabs.control._factors import factor_note, without_factors
 from pystabs.selectors._binding import bind, family_of, missing_policy, one_convergence_warning
 
 Selector = BaseEstimator | Callable[..., ArrayLike]
@@ -27,6 +29,9 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
     """An error control whose elements are the effects of features on responses."""
 
     selector: Selector | None
+    hidden_factors: int | str = 0
+
+    n_factors_ = Fitted(lambda result: result.record.n_factors)
 
     def fit(
         self,
@@ -52,8 +57,11 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
         """
         with one_blas_thread():
             data = dataset(self, X, y, covariates=covariates, strata=strata, clusters=clusters)
+            data, n_factors = without_factors(data, self.hidden_factors)
             with one_convergence_warning(self.selector, data):
-                result = analyse(self, data, bind(self.selector, data))
+                result = analyse(self, data, bind(self.selector, data), n_factors)
+            if not n_factors and (note := factor_note(data)):
+                data.notes.append(note)
         return hold(self, result.noting(*data.notes))
 
     @property

@@ -41,7 +41,7 @@ class ScreenAndClean(FeatureAnalysis[ScreenAndCleanResult]):
         whose guarantee holds however the splits depend on each other.
     alphas : decreasing array, optional
         Your own penalties, in place of a grid with ratio 0.98.
-    objective, missing, random_state, n_jobs, progress
+    objective, hidden_factors, missing, random_state, n_jobs, progress : optional
         As in `StabilitySelection`.
 
     Attributes
@@ -56,7 +56,7 @@ class ScreenAndClean(FeatureAnalysis[ScreenAndCleanResult]):
         The fold of each screening row, and -1 for the others.
     alphas_ : array of shape (n_alphas,)
         The part of the grid that some split used.
-    copies_, seed_, n_dropped_, n_filled_
+    copies_, seed_, n_factors_, n_dropped_, n_filled_
         As in `StabilitySelection`.
 
     References
@@ -92,6 +92,7 @@ class ScreenAndClean(FeatureAnalysis[ScreenAndCleanResult]):
         aggregate: str = "bh",
         alphas: ArrayLike | None = None,
         objective: Objective | None = None,
+        hidden_factors: int | str = 0,
         missing: str = "error",
         random_state: RandomState = None,
         n_jobs: int | None = None,
@@ -104,6 +105,7 @@ class ScreenAndClean(FeatureAnalysis[ScreenAndCleanResult]):
         self.aggregate = aggregate
         self.alphas = alphas
         self.objective = objective
+        self.hidden_factors = hidden_factors
         self.missing = missing
         self.random_state = random_state
         self.n_jobs = n_jobs

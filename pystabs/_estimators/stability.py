@@ -54,6 +54,9 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis[StabilityResult]):
     objective : function of (true, false), default=true - false
         What "auto" maximises, with the bound for false positives and the rest of the selection
         for true ones. Selecting nothing scores 0.
+    hidden_factors : int or "auto", default=0
+        How many leading principal components of X to add to the covariates, against ancestry or
+        batch effects. "auto" takes those that stand apart from the rest.
     missing : {"error", "drop", "mean"}, default="error"
         As in `Lasso`.
     random_state : int, optional
@@ -80,8 +83,9 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis[StabilityResult]):
     stability_path_ : array of shape (n_alphas, n_features) or (n_alphas, n_targets, n_features)
     subsamples_ : boolean array of shape (n_subsamples, n_samples)
     copies_ : dict
-    seed_, n_dropped_, n_filled_ : int
-        The seed used, and the rows dropped and cells filled for missing values.
+    seed_, n_factors_, n_dropped_, n_filled_ : int
+        The seed used, the hidden factors taken out, and the rows dropped and cells filled for
+        missing values.
 
     References
     ----------
@@ -114,6 +118,7 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis[StabilityResult]):
         subsamples: ArrayLike | None = None,
         alphas: ArrayLike | None = None,
         objective: Objective | None = None,
+        hidden_factors: int | str = 0,
         missing: str = "error",
         random_state: RandomState = None,
         n_jobs: int | None = None,
@@ -131,6 +136,7 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis[StabilityResult]):
         self.subsamples = subsamples
         self.alphas = alphas
         self.objective = objective
+        self.hidden_factors = hidden_factors
         self.missing = missing
         self.random_state = random_state
         self.n_jobs = n_jobs

@@ -50,7 +50,8 @@ class AuditResult:
             raise InputError(f"This audit did not run {TITLES[name]}; audit this analysis.")
         found = describe_data(result.record)
         found |= {} if only_data else describe_settings(name, result.settings)
-        for what, audited in self.conditions[name].items():
+        # Audits older than `hidden_factors` do not list it.
+        for what, audited in ({"hidden_factors": "0"} | self.conditions[name]).items():
             if found.get(what, audited) != audited:
                 values = f" ({found[what]}, not {audited})" * (what != "groups")
                 raise InputError(

@@ -28,6 +28,7 @@ class Record:
     caution: str  # Why the stability bound may fail for this selector, if it is known to.
     notes: tuple[str, ...]
     seed: int
+    n_factors: int = 0  # The hidden factors that were taken out, beside the covariates.
     version: str = __version__
     audited_pfer: float | None = None  # What an audit calibrated the present setting to meet.
 

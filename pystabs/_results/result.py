@@ -14,7 +14,9 @@ from pystabs._results.record import Record
 from pystabs._results.views import BoundCurve, ErrorCurve, Scale, StabilityPath
 from pystabs._text import counted
 from pystabs._typing import Floats, Ints, Mask
+from pystabs._wording import Phrase
 
+REGIONS = Phrase("RegionSelection", shell="--method regions", r="region_selection()")
 PRICE = "the expected number of false positives that you accept by selecting down to this row"
 CHOSEN_FROM_DATA = (
     'A setting was chosen from these data ("auto"). The bound is proved for settings fixed '

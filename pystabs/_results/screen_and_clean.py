@@ -7,10 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from pystabs._inputs.settings import number
-from pystabs._results.result import CHOSEN_FROM_DATA, Result
+from pystabs._results.result import CHOSEN_FROM_DATA, REGIONS, Result
 from pystabs._results.views import BoundCurve, Scale
 from pystabs._theory.model_choice import Objective, best_setting, checked_objective, is_auto
 from pystabs._typing import Floats, Ints, Mask
+from pystabs._wording import Message
 
 LEAST_PVALUE = 1e-300  # Where p-values that underflowed to 0 are drawn.
 
@@ -44,11 +45,17 @@ class ScreenAndCleanResult(Result):
         basis = f"Each of {n_splits} splits screened on half of the rows and tested on the rest."
         if is_auto(self.settings["pfer"]) and not self.n_selected:
             return f"No limit scored better than selecting nothing. {basis}"
-        condition = (
-            ", if the screens kept the true features; where they miss one, its correlated "
-            "neighbours are selected"
-        ) * (self.record.audited_pfer is None)
+        condition = (", if the screens kept the true features") * (self.record.audited_pfer is None)
         return f"{self._promise(f'{self.pfer:.3g}{condition}')} {basis}"
+
+    def caution(self) -> str:
+        if not self.n_selected or self.record.audited_pfer is not None:
+            return ""
+        return Message(
+            "The limit may fail when screened features have close neighbours, which are selected "
+            "where a screen misses the true one; {regions} allows for that.",
+            regions=REGIONS,
+        )
 
     def assumptions(self) -> list[str]:
         model = "logistic" if self.record.classes else "linear"

@@ -66,7 +66,9 @@ def audit(
     from pystabs._inputs.settings import seed_from
 
     if method.method == "cv":
-        raise InputError("--method cv has no bound to audit; use stability or screen-clean.")
+        raise InputError(
+            "--method cv has no bound to audit; use stability, regions or screen-clean."
+        )
     wanted = responses if given(responses) else None
     if wanted is not None and planting.n_responses is not None:
         refuse(["n_responses"], "a run with a response")

@@ -72,10 +72,11 @@ def refuse(names: Iterable[str], context: str, *, allowed: Collection[str] = ())
             )
 
 
-def number_or_auto(flag: str, text: str) -> float | str:
+def number_or_auto(name: str, text: str) -> float | str:
     try:
         return text if text == "auto" else float(text)
     except ValueError:
+        flag = "--" + name.replace("_", "-")
         raise InputError(f"{flag} must be a number or auto; got {text!r}.") from None
 
 

@@ -60,6 +60,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     -------
     int
         The exit status: 0, or 2 for a mistake in the options or data, or 1 for another failure.
+
+    Examples
+    --------
+    >>> from pystabs.cli import main
+    >>> main(["bound", "1000", "--q", "20", "--threshold", "0.75"])  # doctest: +ELLIPSIS
+    Expected false positives: at most 0.8, ...
+    0
     """
     if argv is not None:
         return _run(list(argv))

@@ -10,14 +10,13 @@ option = panel("Error control")
 Assumption = Literal["none", "unimodal", "r-concave"]
 
 _IN_PYTHON = {"subsamples": "n_subsamples", "splits": "n_splits", "folds": "cv"}
+_MAY_BE_AUTO = ("q", "threshold", "pfer", "hidden_factors")
 
 
 def python_settings(options: dict[str, Any]) -> dict[str, Any]:
     """Turn options of the error controls into the estimators' keywords."""
     return {
-        _IN_PYTHON.get(name, name): (
-            number_or_auto(f"--{name}", value) if name in ("q", "threshold", "pfer") else value
-        )
+        _IN_PYTHON.get(name, name): number_or_auto(name, value) if name in _MAY_BE_AUTO else value
         for name, value in options.items()
     }
 
@@ -38,7 +37,9 @@ class StabilityOptions:
     threshold: Annotated[
         str | None, option("Stability: the share of subsamples needed, or auto.", "T")
     ] = None
-    subsamples: Annotated[int | None, option("Stability: how many (default 100).", "N")] = None
+    subsamples: Annotated[
+        int | None, option("Stability and regions: how many (default 100).", "N")
+    ] = None
     sample_fraction: Annotated[
         float | None, option("Stability: a subsample's share of the rows (default 0.5).", "F")
     ] = None
@@ -59,9 +60,23 @@ class StabilityOptions:
 @dataclass(frozen=True)
 class MethodOptions:
     method: Annotated[
-        Literal["stability", "screen-clean", "cv"],
-        option("stability (default), screen-clean, or cv, which gives no bound.", "NAME"),
+        Literal["stability", "regions", "screen-clean", "cv"],
+        option(
+            "stability (default); regions, for correlated features; screen-clean; or cv, which "
+            "gives no bound.",
+            "NAME",
+        ),
     ] = "stability"
+    hidden_factors: Annotated[
+        str | None,
+        option("Principal components to take out (default 0; for regions, auto).", "N|auto"),
+    ] = None
+    fdr: Annotated[
+        float | None, option("Regions: a false discovery rate, in place of --pfer.", "F", "--fdr")
+    ] = None
+    coverage: Annotated[
+        float | None, option("Regions: how surely each holds its effect (default 0.95).", "P")
+    ] = None
     splits: Annotated[int | None, option("Screen and clean: how many (default 10).", "N")] = None
     aggregate: Annotated[
         Literal["bh", "quantile"] | None,
@@ -77,10 +92,11 @@ class MethodOptions:
 
         estimator, allowed = {
             "stability": ("StabilitySelection", tuple(vars(stability))),
+            "regions": ("RegionSelection", ("pfer", "fdr", "coverage", "subsamples")),
             "screen-clean": ("ScreenAndClean", ("pfer", "splits", "aggregate", "folds")),
             "cv": ("CrossValidation", ("folds",)),
         }[self.method]
         options = given(stability) | given(self)
-        refuse(options, f"--method {options.pop('method')}", allowed=allowed)
+        refuse(options, f"--method {options.pop('method')}", allowed=(*allowed, "hidden_factors"))
         settings = python_settings(options)
         return getattr(pystabs, estimator)(**settings, **run_settings)

@@ -24,6 +24,9 @@ def show(
     grouping: GroupOptions,
     threshold: Annotated[str | None, option("A new stability threshold, or auto.", "T")] = None,
     pfer: Annotated[str | None, option("A new limit on expected false positives.", "E")] = None,
+    fdr: Annotated[
+        float | None, option("Regions: a new false discovery rate.", "F", "--fdr")
+    ] = None,
     group_stability: GroupStability = None,
 ) -> None:
     """Show a saved analysis, or change its threshold, without fitting again."""
@@ -32,7 +35,7 @@ def show(
 
     if group_stability is None:
         refuse(given(grouping), "a saved analysis without --group-stability")
-    limits = {"threshold": threshold, "pfer": pfer}
+    limits = {"threshold": threshold, "pfer": pfer, "fdr": fdr}
     settings = python_settings({name: text for name, text in limits.items() if text is not None})
     files = Files(FileOptions(), {"groups": grouping.file})
     results.check([file, *files.inputs()], group_stability)

@@ -32,6 +32,7 @@ class Fit:
     seed: int
     estimator: str
     settings: Mapping[str, Any]
+    n_factors: int  # How many of the data's covariates, the last ones, are hidden factors.
 
     def grid(self, alphas: object, rows: Mask, size: float | None = None) -> Floats:
         """Return the user's own penalties, or else the selector's for these subsets."""
@@ -41,7 +42,7 @@ class Fit:
         """Return a result with these fields, which names the copies of its notable features."""
         if n_unconverged:
             self.data.warn(unconverged_message(n_unconverged), ConvergenceWarning)
-        record = make_record(self.data, self.problem, self.seed)
+        record = make_record(self.data, self.problem, self.seed, self.n_factors)
         result = kind(estimator=self.estimator, settings=self.settings, record=record, **fields)
         return self.naming_copies(result, result.notable())
 
@@ -50,12 +51,12 @@ class Fit:
         return result.recording(copies=dict(sorted({**result.record.copies, **copies}.items())))
 
 
-def make_record(data: Dataset, problem: Problem, seed: int) -> Record:
+def make_record(data: Dataset, problem: Problem, seed: int, n_factors: int) -> Record:
     features = Features(data.features.count, data.features.labels)
     return Record(
         candidates=candidates_of(features, tuple(data.outputs.names)),
         classes=() if data.classes is None else tuple(map(str, data.classes)),
-        covariates=tuple(data.covariate_features.names),
+        covariates=tuple(data.covariate_features.names[: -n_factors or None]),
         n_rows=data.n_rows,
         n_dropped=int((~data.kept).sum()),
         n_filled=data.n_filled,
@@ -68,4 +69,5 @@ def make_record(data: Dataset, problem: Problem, seed: int) -> Record:
         caution=problem.caution,
         notes=tuple(data.notes),
         seed=seed,
+        n_factors=n_factors,
     )

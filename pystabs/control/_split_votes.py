@@ -4,7 +4,9 @@ import numpy as np
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._matrix.standardise import standardised
+from pystabs._results.result import REGIONS
 from pystabs._results.stability import StabilityResult
+from pystabs._wording import Message
 
 NEAR_COPY = 0.9  # The least absolute correlation.
 LEAST_SHARE = 0.15
@@ -38,6 +40,6 @@ def split_vote_notes(data: Dataset, result: StabilityResult) -> list[str]:
             notes.append(
                 f"{', '.join(names[:-1])} and {names[-1]} are near-copies that split the vote"
                 f"{response}. Together their stability is {together:.2f}, so one of them probably "
-                "matters."
+                + Message("matters; {regions} selects such sets.", regions=REGIONS)
             )
     return notes

@@ -9,7 +9,10 @@ def assumptions(result: Result) -> list[str]:
         rows = "Clusters are independent of each other. The rows of each were kept together."
     else:
         rows = "Rows are independent. Relatives or repeated measures need to be given as clusters."
-    adjusted = "other than the covariates " * bool(record.covariates)
+    held = ["the covariates"] * bool(record.covariates) + ["the hidden factors"] * bool(
+        record.n_factors
+    )
+    adjusted = f"other than {' and '.join(held)} " * bool(held)
     return [
         *result.assumptions(),
         rows,

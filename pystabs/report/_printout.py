@@ -29,6 +29,8 @@ def heading(result: Result) -> str:
         text += f" ({record.classes[1]} against {record.classes[0]})"
     if record.covariates:
         text += f", adjusted for {some(record.covariates, 6)}"
+    if record.n_factors or result.settings.get("hidden_factors"):
+        text += f", {counted(record.n_factors, 'hidden factor')} taken out"
     if record.n_clusters:
         text += f", {counted(record.n_clusters, 'cluster')}"
     if record.n_strata:
