@@ -64,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     Examples
     --------
     >>> from pystabs.cli import main
-    >>> main(["bound", "1000", "--q", "20", "--threshold", "0.75"])  # doctest: +ELLIPSIS
+    >>> main("bound --elements 1000 --q 20 --threshold 0.75".split())  # doctest: +ELLIPSIS
     Expected false positives: at most 0.8, ...
     0
     """

@@ -9,7 +9,7 @@ from pystabs._results.stability import StabilityResult
 from pystabs._wording import Message
 
 NEAR_COPY = 0.9  # The least absolute correlation.
-LEAST_SHARE = 0.15
+LEAST_SHARE = 0.05  # Of the votes, for a feature to count as one of a set.
 MOST_CANDIDATES = 100
 MOST_NOTES = 3
 
