@@ -38,11 +38,22 @@ def test_binary_outcomes_run_cleanly(real_data, method):
     best = method(Lasso(family="binomial"), random_state=0).fit(colon, tissue).summary()["feature"]
     assert colon.corrwith(1 * (tissue == "tumour")).abs().rank(ascending=False)[best[0]] <= 20
 
-    births = read_table(real_data / "birthwt.csv")
-    selector = GroupLasso(read_groups(real_data / "birthwt_groups.csv"), family="binomial")
-    fitted = method(selector, random_state=0).fit(
-        births.drop(columns=["bwt", "low"]), births["low"]
-    )
-    assert fitted.summary().set_index("feature").loc["ptl1", "selected"] or "ptl1" in set(
-        fitted.summary()["feature"][:3]
-    )
+
+def births(folder, method, **settings):
+    table = read_table(folder / "birthwt.csv")
+    selector = GroupLasso(read_groups(folder / "birthwt_groups.csv"), family="binomial")
+    estimator = method(selector, random_state=0, **settings)
+    return estimator.fit(table.drop(columns=["bwt", "low"]), table["low"])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("method", "settings"), [(StabilitySelection, {}), (ScreenAndClean, {"n_splits": 40})]
+)
+def test_earlier_premature_labour_ranks_first_for_low_birth_weight(real_data, method, settings):
+    assert births(real_data, method, **settings).summary()["feature"][0] == "ptl1"
+
+
+@pytest.mark.filterwarnings("error")
+def test_earlier_premature_labour_helps_to_predict_low_birth_weight(real_data):
+    assert {"ptl1", "ptl2m"} <= set(births(real_data, CrossValidation).selected_)

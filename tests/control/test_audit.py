@@ -112,8 +112,14 @@ def test_apply_rethresholds_a_copy_and_says_so(tmp_path):
             result.apply(other)
 
 
-@pytest.mark.parametrize("estimator", [method(SIOL(4)), ScreenAndClean(pfer=1, n_splits=2, cv=3)])
-def test_a_calibrated_analysis_promises_what_was_audited(estimator, tmp_path):
+@pytest.mark.parametrize(
+    ("estimator", "caution"),
+    [
+        (method(SIOL(4)), "can fail"),
+        (ScreenAndClean(pfer=1, n_splits=2, cv=3), "if the screens kept"),
+    ],
+)
+def test_a_calibrated_analysis_promises_what_was_audited(estimator, caution, tmp_path):
     analysis = estimator.set_params(random_state=0).fit(X, Y)
     result = quick(analysis)
     name = next(iter(result.settings))
@@ -121,11 +127,10 @@ def test_a_calibrated_analysis_promises_what_was_audited(estimator, tmp_path):
     calibrated = pystabs.load(tmp_path / "saved")
     words = " ".join(str(calibrated).split())
     assert "Expected false positives: at most 1, by an audit. Nominal: 0.0" in words
-    assert "can fail" not in words
-    assert "if the screens kept" not in words
+    assert caution not in words
     changed = " ".join(str(calibrated.rethreshold(pfer=3)).split())
     assert "by an audit. Nominal" not in changed
-    assert "can fail" in changed or "if the screens kept" in changed
+    assert caution in changed
 
 
 def test_a_setting_that_finds_next_to_nothing_says_so():

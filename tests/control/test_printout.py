@@ -36,12 +36,21 @@ def test_the_printout_names_the_data_the_selection_and_the_risk(estimator):
     assert max(map(len, str(fitted).splitlines())) <= WIDTH
 
 
-def test_an_empty_result_shows_the_best_candidates_and_the_bound_they_need():
-    fitted = stability(pfer=0.7, q=2.5).fit(X, NOISE)
-    best = fitted.summary().iloc[0]
+@pytest.mark.parametrize(("n_picks", "bound"), [(14, "0.208"), (8, "none")])
+def test_an_empty_result_shows_the_best_candidates_and_the_bound_they_need(n_picks, bound):
+    """With q = 1 of 12 features, a stability of 0.7 needs a bound of 1 / (12 (2 * 0.7 - 1))."""
+    subsamples = np.arange(60) % 2 == np.zeros((20, 1))
+    subsamples[np.arange(20), 2 * np.arange(20)] = False  # Each lacks a row of its own.
+    subsamples[:, 1] = True
+    numbered = X.assign(g0=np.arange(60))
+
+    def scripted(X, y, q):
+        (number,) = set(range(0, 60, 2)).difference(X[:, 0].astype(int).tolist())
+        return np.arange(12) == (3 if number // 2 < n_picks else 4 + number // 2 % 8)
+
+    fitted = stability(scripted, q=1, threshold=0.9, subsamples=subsamples).fit(numbered, NOISE)
     assert "No feature was selected." in words(fitted)
-    assert best.bound > 0.7
-    assert rows(fitted)[1] == [best.feature, f"{best.stability:.2f}", f"{best.bound:.3g}"]
+    assert rows(fitted)[1] == ["g3", f"{n_picks / 20:.2f}", bound]
 
 
 @each({name: CONTROLS[name] for name in CONTROLS if name.endswith("-lasso")})

@@ -183,14 +183,16 @@ def test_elastic_net_keeps_near_copies_that_split_the_lassos_vote():
 
 
 def test_randomised_lasso_rejects_a_proxy_that_fools_the_lasso():
-    rng = np.random.default_rng(9)
-    X = rng.normal(size=(300, 50))
-    X[:, 2] = 0.65 * (X[:, 0] + X[:, 1]) + 0.4 * X[:, 2]
-    y = X[:, 0] + X[:, 1] + rng.normal(size=300) / 4
-    plain = StabilitySelection(random_state=0).fit(X, y)
-    randomised = StabilitySelection(Lasso(weakness=0.2), random_state=0).fit(X, y)
-    assert plain.selected_ == ["x0", "x1", "x2"]
-    assert randomised.stability_[2] < 0.65 < randomised.stability_[:2].min()
+    rng, plain, randomised = np.random.default_rng(9), [], []
+    for _ in range(12):  # On one data set, the proxy's stability has a spread of about 0.1.
+        X = rng.normal(size=(300, 50))
+        X[:, 2] = 0.65 * (X[:, 0] + X[:, 1]) + 0.4 * X[:, 2]
+        y = X[:, 0] + X[:, 1] + rng.normal(size=300) / 4
+        for found, selector in ((plain, Lasso()), (randomised, Lasso(weakness=0.2))):
+            found.append(StabilitySelection(selector, random_state=rng).fit(X, y).stability_[:3])
+    assert np.mean(plain, axis=0).min() > 0.75
+    *true, proxy = np.mean(randomised, axis=0)
+    assert proxy < 0.75 < min(true)
 
 
 def chain(n_rows, n_nodes, seed):
