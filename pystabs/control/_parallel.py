@@ -2,23 +2,25 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 from joblib.parallel import get_active_backend
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import flag
 from pystabs._threads import one_blas_thread
 from pystabs._wording import Message
+from pystabs.control._dask import ClusterJob
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Problem
 
-Result = TypeVar("Result")
+Answer = TypeVar("Answer")
 
 PROGRESS_DELAY = 1.0  # Seconds of work before a bar appears.
 
@@ -48,41 +50,47 @@ class Job(Shared):
 class Runner:
     """Maps functions of a job over tasks, in order. Use it in a `with` statement."""
 
-    def __init__(self, job: Any, n_jobs: Any, progress: Any, title: str) -> None:
+    def __init__(self, job: Any, n_jobs: object, progress: object, title: str) -> None:
         self.job, self._n_jobs, self._title = job, worker_count(n_jobs), title
         self._progress = sys.stderr.isatty() if progress == "auto" else flag("progress", progress)
-        self._stack = ExitStack()
+        self._cluster: ClusterJob | None = None
 
     def __enter__(self) -> "Runner":
         backend, _ = get_active_backend()
-        if type(backend).__name__ == "DaskDistributedBackend":
-            # Every worker gets a copy, so the loss of one loses nothing.
-            dask = parallel_config("dask", client=backend.client, scatter=[self.job])
-            self._stack.enter_context(dask)
+        if type(backend).__name__ == "DaskDistributedBackend" and self._n_jobs != 1:
+            self._cluster = ClusterJob(backend.client, self.job)
         return self
 
     def __exit__(self, *error: object) -> None:
         self.job.cancel(interrupted=error[0] is KeyboardInterrupt)
-        self._stack.close()
+        if self._cluster:
+            self._cluster.close()
 
     def map(
-        self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]
-    ) -> list[Result]:
-        parallel = Parallel(self._n_jobs, prefer="threads", return_as="generator", batch_size=1)
-        results = []
+        self, function: Callable[..., Answer], tasks: Sequence[tuple[Any, ...]]
+    ) -> list[Answer]:
+        answers, run = [], partial(_run, function)
         with progress_bar(self._title, len(tasks), self._progress) as tick:
-            for result in parallel(delayed(_run)(function, self.job, *task) for task in tasks):
-                results.append(result)
+            for answer in (self._cluster.map if self._cluster else self._by_joblib)(run, tasks):
+                answers.append(answer)
                 tick()
-        return results
+        return answers
+
+    def _by_joblib(
+        self, function: Callable[..., Answer], tasks: Sequence[tuple[Any, ...]]
+    ) -> Iterable[Answer]:
+        backend, _ = get_active_backend(prefer="threads")
+        form = "generator" if backend.supports_return_generator else "list"
+        parallel = Parallel(self._n_jobs, prefer="threads", return_as=form, batch_size=1)
+        return parallel(delayed(function)(self.job, *task) for task in tasks)
 
 
-def _run(function: Callable[..., Result], *arguments: Any) -> Result:
+def _run(function: Callable[..., Answer], *arguments: object) -> Answer:
     with one_blas_thread():
         return function(*arguments)
 
 
-def worker_count(n_jobs: Any) -> int | None:
+def worker_count(n_jobs: object) -> int | None:
     if n_jobs is None:
         return None
     if (

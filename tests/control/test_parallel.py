@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from joblib import parallel_config
 
-from pystabs import SIOL, CrossValidation, Lasso, ScreenAndClean, StabilitySelection
+from pystabs import SIOL, CrossValidation, InputWarning, Lasso, ScreenAndClean, StabilitySelection
 from pystabs.control import _parallel
 from tests.oracles import planted
 
@@ -35,8 +35,9 @@ def test_an_unseeded_fit_records_a_seed_that_repeats_it():
     assert first.summary().equals(StabilitySelection(random_state=first.seed_).fit(X, y).summary())
 
 
-def test_processes_change_nothing():
-    with parallel_config("loky"):
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
+def test_processes_change_nothing(backend):
+    with parallel_config(backend):
         found = StabilitySelection(random_state=3, n_jobs=2).fit(X, y).summary()
     assert found.equals(StabilitySelection(random_state=3).fit(X, y).summary())
 
@@ -69,18 +70,19 @@ def test_progress_goes_to_standard_error(capsys, monkeypatch):
     assert "Stability selection" in err
 
 
+def local_cluster(n_workers):
+    return pytest.importorskip("dask.distributed").LocalCluster(
+        n_workers=n_workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+    )
+
+
 @pytest.fixture(scope="module")
 def client():
-    distributed = pytest.importorskip("dask.distributed")
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+    with local_cluster(2) as cluster, cluster.get_client() as client:
         yield client
 
 
@@ -94,21 +96,59 @@ def test_a_cluster_changes_nothing_and_is_sent_the_data_once(client, method, mon
     assert found.equals(method(random_state=3).fit(X, y).summary())
 
 
-def test_a_cluster_survives_the_loss_of_a_worker(client, tmp_path):
-    victim, marker, here = (
-        next(iter(client.run(os.getpid).values())),
-        tmp_path / "killed",
-        os.getpid(),
-    )
+def screen_in(folder, fatal_call=0):
+    """Return a selector that logs each process it runs in, and kills one at this call."""
+    here = os.getpid()
 
-    def fatal_screen(X, y, q):
-        if os.getpid() == victim != here:
-            marker.touch()
-            os.kill(victim, signal.SIGKILL)
-        time.sleep(0.01)
+    def screen(X, y, q):
+        with (folder / "calls").open("a") as log:
+            log.write(f"{os.getpid():>9}\n")
+        n_calls = (folder / "calls").stat().st_size // 10
+        if os.getpid() != here and 0 < fatal_call <= n_calls and not (folder / "killed").exists():
+            (folder / "killed").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
         return np.argsort(np.argsort(-np.abs(y @ (X - X.mean(axis=0))))) < q
 
+    return screen
+
+
+def on_dask_and_here(selector):
     with parallel_config("dask"):
-        found = StabilitySelection(fatal_screen, random_state=3, n_jobs=-1).fit(X, y).summary()
-    assert marker.exists()
-    assert found.equals(StabilitySelection(fatal_screen, random_state=3).fit(X, y).summary())
+        found = StabilitySelection(selector, random_state=3, n_jobs=-1).fit(X, y).summary()
+    return found, StabilitySelection(selector, random_state=3).fit(X, y).summary()
+
+
+@pytest.mark.parametrize("fatal_call", [1, 50, 100], ids=["first", "middle", "last"])
+def test_a_cluster_survives_the_death_of_a_worker_process(client, tmp_path, fatal_call):
+    client.wait_for_workers(2)
+    found, expected = on_dask_and_here(screen_in(tmp_path, fatal_call))
+    assert (tmp_path / "killed").exists()
+    assert found.equals(expected)
+
+
+def test_all_workers_take_part_though_spare_copies_are_dropped(client, tmp_path):
+    client.wait_for_workers(2)
+    done = threading.Event()
+
+    def drop_copies():
+        while not done.wait(0.02):
+            client.amm.run_once()
+
+    manager = threading.Thread(target=drop_copies)
+    manager.start()
+    try:
+        found, expected = on_dask_and_here(screen_in(tmp_path))
+    finally:
+        done.set()
+        manager.join()
+    assert found.equals(expected)
+    workers = set(map(int, (tmp_path / "calls").read_text().split())) - {os.getpid()}
+    assert workers == set(client.run(os.getpid).values())
+
+
+def test_a_cluster_may_start_with_no_workers(tmp_path):
+    with local_cluster(0) as cluster, cluster.get_client():
+        cluster.adapt(minimum=0, maximum=1, interval="500ms")
+        with pytest.warns(InputWarning, match="no workers yet"):
+            found, expected = on_dask_and_here(screen_in(tmp_path))
+    assert found.equals(expected)
