@@ -43,7 +43,7 @@ lint: dev
 # The site, in build/site. Its pages keep their places in the checkout, so one link serves both.
 docs: dev
 	mkdir -p build/pages
-	ln -sf $(addprefix ../../,README.md CHANGELOG.md CONTRIBUTING.md LICENSE data docs) build/pages
+	ln -sf $(addprefix ../../,README.md CHANGELOG.md CITATION.cff CONTRIBUTING.md LICENSE data docs) build/pages
 	$(BIN)/mkdocs build --strict
 
 # The tests, with a report of the lines that they miss in build/coverage.

@@ -1,14 +1,18 @@
 """The examples in the README and the docs run, and their links lead somewhere.
 
 A page's ```python and ```sh blocks run in order, in a scratch folder that has a copy of data/.
+An ```output block is what the block before it prints, where `...` stands for any text.
 """
 
+import doctest
+import io
 import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -20,7 +24,7 @@ from pystabs.cli import main
 from tests.needs_r import needs_r
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 # Set-up and long jobs, which have tests of their own.
 NOT_RUN = re.compile(r"(make|pip|git|python3? -m (validation|pip|venv))\b|(source|\.) \S*activate")
@@ -52,13 +56,17 @@ def run_line(line):
 
 
 def run_examples(page):
-    names = {"__name__": "__main__"}
+    names, printed = {"__name__": "__main__"}, io.StringIO()
     for language, code in blocks(page.read_text(encoding="utf-8")):
-        if language == "python":
-            exec(compile(code, str(page), "exec"), names)
-        elif language == "sh":
-            for line in code.replace("\\\n", " ").splitlines():
-                run_line(line)
+        if language == "output":
+            shown, got = code.lstrip("\n"), printed.getvalue()
+            assert doctest.OutputChecker().check_output(shown, got, doctest.ELLIPSIS), got
+        with redirect_stdout(io.StringIO()) as printed:
+            if language == "python":
+                exec(compile(code, str(page), "exec"), names)
+            elif language == "sh":
+                for line in code.replace("\\\n", " ").splitlines():
+                    run_line(line)
 
 
 def prose(page):
@@ -101,7 +109,13 @@ def test_links_resolve(page):
 
 
 @pytest.mark.parametrize(
-    "block", ["python\nassert 1 == 2", "sh\npystabs bound \\\n  --nope", "sh\nfalse | cat"]
+    "block",
+    [
+        "python\nassert 1 == 2",
+        "sh\npystabs bound \\\n  --nope",
+        "sh\nfalse | cat",
+        "python\nprint(1)\n```\n```output\n2",
+    ],
 )
 def test_a_broken_example_is_noticed(tmp_path, block):
     page = tmp_path / "page.md"
