@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from pystabs._estimators.cross_validation import CrossValidation
     from pystabs._estimators.graph import GraphSelection
     from pystabs._estimators.load import load
+    from pystabs._estimators.regions import RegionSelection
     from pystabs._estimators.screen_and_clean import ScreenAndClean
     from pystabs._estimators.stability import StabilitySelection
+    from pystabs._results.regions import Region
     from pystabs._theory.bounds import ErrorBound, error_bound
     from pystabs.selectors import SIOL, GroupLasso, Lasso
 
@@ -26,6 +28,8 @@ _HOMES = {
     "GraphSelection": "_estimators.graph",
     "GroupLasso": "selectors",
     "Lasso": "selectors",
+    "Region": "_results.regions",
+    "RegionSelection": "_estimators.regions",
     "SIOL": "selectors",
     "ScreenAndClean": "_estimators.screen_and_clean",
     "StabilitySelection": "_estimators.stability",
@@ -48,6 +52,8 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Lasso",
+    "Region",
+    "RegionSelection",
     "ScreenAndClean",
     "StabilitySelection",
     "__version__",

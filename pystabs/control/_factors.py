@@ -18,6 +18,7 @@ from pystabs._wording import Message, Setting
 from pystabs.errors import InputError
 
 MOST_FACTORS = 20  # That "auto" looks for.
+FEWEST_CANDIDATES = 30  # Among fewer columns, what they share is as likely the signal itself.
 GAP = 1.5  # The ratio of neighbouring eigenvalues that sets factors apart (Ahn and Horenstein).
 # A run of linked markers is a principal component too, and taking it out would take its signal.
 FEWEST_COLUMNS = 8
@@ -40,6 +41,8 @@ def without_factors(data: Dataset, hidden_factors: object) -> Adjusted:
     They are those of the standardised columns, less what the covariates explain. X is not copied.
     """
     if isinstance(hidden_factors, str) and hidden_factors == "auto":
+        if data.design.n_columns < FEWEST_CANDIDATES:
+            return Adjusted(data, 0)
         components = _Components(data, MOST_FACTORS, MOST_COLUMNS)
         n_factors = components.count_factors()
     elif n_factors := _checked_count(data, hidden_factors):
@@ -64,7 +67,7 @@ def without_factors(data: Dataset, hidden_factors: object) -> Adjusted:
 
 def factor_note(data: Dataset) -> str | None:
     """Return a note if a strong factor, which the covariates do not hold, relates to a response."""
-    if not len(data.responses):
+    if not len(data.responses) or data.design.n_columns < FEWEST_CANDIDATES:
         return None
     components = _Components(data, MOST_FACTORS, CHECKED_COLUMNS)
     if not (n_factors := components.count_factors(near_copy=np.inf)):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.linalg import subspace_angles
+from sklearn.datasets import load_diabetes
 
 from pystabs import InputError
 from pystabs._inputs.dataset import prepare
@@ -72,3 +73,8 @@ def test_the_note_needs_a_factor_that_relates_to_y_and_is_no_covariate():
     assert factor_note(prepare(X, X[:, 50] + noise)) is None
     assert factor_note(prepare(X, population + noise, covariates=population)) is None
     assert factor_note(without_factors(prepare(X, population + noise), "auto").data) is None
+
+
+def test_what_a_few_columns_share_is_no_hidden_factor():
+    data = prepare(*load_diabetes(return_X_y=True))
+    assert (factor_note(data), without_factors(data, "auto").n_factors) == (None, 0)

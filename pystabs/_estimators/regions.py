@@ -1,0 +1,176 @@
+"""Region selection: short lists of correlated features, each likely to hold a real effect."""
+
+from typing import Self
+
+import pandas as pd
+
+from pystabs._estimators.base import revised
+from pystabs._estimators.fitted import Fitted
+from pystabs._estimators.of_features import FeatureAnalysis, Selector
+from pystabs._inputs.settings import RandomState, count, number
+from pystabs._public import public
+from pystabs._results.holder import held
+from pystabs._results.regions import Limit, RegionsResult
+from pystabs._wording import Message
+from pystabs.control._fit import Fit
+from pystabs.control._regions.select import select_regions
+from pystabs.errors import InputError
+
+
+@public("pystabs")
+class RegionSelection(FeatureAnalysis[RegionsResult]):
+    """Select regions of correlated features, with a limit on the regions that hold no effect.
+
+    Hidden factors become covariates. The selector then nominates features on halves of the rows,
+    as in stability selection. A sparse Bayesian regression on all rows weighs the nominees against
+    their neighbours, which gives each region a probability of holding an effect. The most probable
+    regions are selected until their expected number of false ones reaches the limit.
+
+    The limit is proved only under that Bayesian model. Beyond it, it is measured by simulation.
+
+    Parameters
+    ----------
+    selector : selector, default=Lasso()
+        As in `StabilitySelection`. Its family sets the likelihood. If its groups do not overlap,
+        regions are made of whole groups, up to 30 columns a group.
+    pfer : float, optional
+        The expected number of false regions to allow. It is 1 if `fdr` is not given either. A
+        region is false if no member has an effect on its response.
+    fdr : float, optional
+        The expected share of false regions to allow, in place of `pfer`.
+    hidden_factors : int or "auto", default="auto"
+        The number of principal components of X to take out. "auto" takes those that stand clear
+        of the rest and are shared by many features.
+    coverage : float, default=0.95
+        A region grows until it has this share of the probability of its lead and all the lead's
+        neighbours. What it leaves out counts towards the limit, so raise it for a small `pfer`.
+    n_subsamples : int, default=100
+        The number of halves, which come in complementary pairs.
+    missing : {"error", "drop", "mean"}, default="error"
+        As in `StabilitySelection`.
+    random_state : int or numpy.random.Generator, optional
+        The seed.
+    n_jobs : int, optional
+        The number of threads; -1 for all cores. It does not change the result.
+    progress : bool or "auto", default="auto"
+        Whether to show a progress bar.
+
+    Attributes
+    ----------
+    regions_ : list of Region
+        The selected regions, most probable first. No two of one response share a member.
+    support_ : boolean array of shape (n_features,) or (n_targets, n_features)
+        The members of those regions.
+    selected_ : list of str
+        Their names.
+    stability_ : array of shape (n_features,) or (n_targets, n_features)
+        The share of subsamples that picked each feature.
+    inclusion_ : array of shape (n_features,) or (n_targets, n_features)
+        The model's probability that each feature, or its group, has an effect.
+    n_factors_ : int
+        The number of hidden factors taken out.
+    alphas_, copies_, seed_, n_dropped_, n_filled_
+        As in `StabilitySelection`.
+
+    References
+    ----------
+    .. [1] Wang, Sarkar, Carbonetto and Stephens, "A simple new approach to variable selection in
+       regression, with application to genetic fine mapping", JRSS B, 2020.
+    .. [2] George and McCulloch, "Approaches for Bayesian variable selection", Statistica Sinica,
+       1997.
+    .. [3] Newton, Noueiry, Sarkar and Ahlquist, "Detecting differential gene expression with a
+       semiparametric hierarchical mixture method", Biostatistics, 2004.
+    .. [4] Meinshausen and Buehlmann, "Stability selection", JRSS B, 2010.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pystabs import RegionSelection
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 300))
+    >>> X[:, 1] = X[:, 0] + 0.01 * rng.normal(size=200)
+    >>> y = X[:, 0] - X[:, 7] + rng.normal(size=200)
+    >>> analysis = RegionSelection(fdr=0.1, random_state=0).fit(X, y)
+    >>> sorted(region.features for region in analysis.regions_)
+    [['x0', 'x1'], ['x7']]
+    """
+
+    _title = RegionsResult.title
+
+    regions_ = Fitted(lambda result: result.regions)
+    stability_ = Fitted(lambda result: result.candidates.shaped(result.evidence))
+    inclusion_ = Fitted(lambda result: result.candidates.shaped(result.inclusion))
+
+    def __init__(
+        self,
+        selector: Selector | None = None,
+        *,
+        pfer: float | None = None,
+        fdr: float | None = None,
+        hidden_factors: int | str = "auto",
+        coverage: float = 0.95,
+        n_subsamples: int = 100,
+        missing: str = "error",
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        progress: bool | str = "auto",
+    ) -> None:
+        self.selector = selector
+        self.pfer = pfer
+        self.fdr = fdr
+        self.hidden_factors = hidden_factors
+        self.coverage = coverage
+        self.n_subsamples = n_subsamples
+        self.missing = missing
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _run(self, fit: Fit) -> RegionsResult:
+        return select_regions(
+            fit,
+            Limit.checked(self.pfer, self.fdr),
+            n_subsamples=count("n_subsamples", self.n_subsamples, at_least=2),
+            coverage=number("coverage", self.coverage, above=0, at_most=1),
+        )
+
+    def region_summary(self) -> pd.DataFrame:
+        """Return a table of the regions that formed, most probable first.
+
+        Returns
+        -------
+        DataFrame
+            The columns are `region` (from 1), `lead`, `response`, `selected`, `size`,
+            `probability`, `bound` (the `pfer` that selecting down to the row needs), `stability`,
+            `effect` and `members`. With positions it also has `chromosome`, `start` and `end`,
+            the span of the members on the lead's chromosome.
+        """
+        return held(self).region_table()
+
+    def passed_over(self) -> pd.DataFrame:
+        """Return the features that half of the subsamples picked, but no selected region holds.
+
+        Returns
+        -------
+        DataFrame
+            The columns are `feature`, `response`, `stability` and `reason`.
+        """
+        return held(self).passed_over()
+
+    def rethreshold(self, pfer: float | None = None, *, fdr: float | None = None) -> Self:
+        """Return a copy under another limit, without fitting again.
+
+        Parameters
+        ----------
+        pfer, fdr : float, optional
+            The new limit. Give one of them.
+
+        Returns
+        -------
+        RegionSelection
+            It selects more or fewer of the same regions.
+        """
+        if pfer is None and fdr is None:
+            raise InputError(Message("Give the new limit, as {pfer} or {fdr}."))
+        result = held(self).rethresholded(pfer, fdr)
+        return revised(self, result, *result.limits)

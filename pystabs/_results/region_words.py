@@ -1,0 +1,80 @@
+"""What a result of region selection says: what is proved, what is measured, and what is neither."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pystabs._results.record import Record
+from pystabs._text import amount, counted
+from pystabs._typing import Floats
+from pystabs._wording import Message
+
+# What `python -m validation regions` covers.
+MEASURED_ROWS = (71, 1000)
+MEASURED_FEATURES = (250, 5000)
+MEASURED_PFER, MEASURED_FDR, MEASURED_COVERAGE = (0.1, 1.0), 0.1, 0.95
+
+ASSUMPTIONS = (
+    "A region is false if no member has an effect on its response. The other members of a true "
+    "region may be only its neighbours.",
+    "Proved: if the effects are drawn from the prior and the errors are normal, the expected "
+    "number of false regions given the data is the sum of one minus their probabilities.",
+    "Only measured: that the limit holds for fixed effects, for other noise and outcomes, and with "
+    "probabilities that are estimated by sampling within a pool of candidates.",
+    "The effects are sparse and additive, and their causes are among the features. An unmeasured "
+    "cause gives a region of the features that track it.",
+    "The noise does not grow with a feature, and rows are independent but for the clusters given.",
+)
+MEANINGS = {
+    "probability": "the model's probability that some member has an effect",
+    "stability": "the share of subsamples that picked it, or for a region any member",
+    "effect": "the lead's coefficient beside the other likely leads; choosing it inflates its size",
+    "inclusion": "the model's probability that this very feature, or its group, has an effect",
+}
+
+
+def verdict(pfer: float | None, fdr: float | None, audited: float | None, n_factors: int) -> str:
+    if audited is not None:
+        promise = f"Expected false regions: at most {audited:g}, by an audit. Nominal: {pfer:.3g}."
+    else:
+        limit = (
+            f"false regions: at most {pfer:.3g}"
+            if pfer
+            else f"share of false regions: at most {fdr:.3g}"
+        )
+        promise = (
+            f"Expected {limit}. That is proved only under the method's Bayesian model; beyond it, "
+            "it was measured by simulation."
+        )
+    taken = counted(n_factors, "hidden factor") if n_factors else "No hidden factor"
+    return f"{promise} {taken} {'were' if n_factors > 1 else 'was'} taken out."
+
+
+def caution(
+    record: Record, settings: Mapping[str, Any], pfer: float | None, fdr: float | None
+) -> str:
+    """Name what the simulations did not cover, unless an audit has measured it."""
+    n_units = record.n_clusters or record.n_rows
+    outside = {
+        f"fewer than {MEASURED_ROWS[0]} independent samples": n_units < MEASURED_ROWS[0],
+        f"more than {MEASURED_ROWS[1]} samples": record.n_rows > MEASURED_ROWS[1],
+        f"fewer than {MEASURED_FEATURES[0]} features": record.features.count < MEASURED_FEATURES[0],
+        f"more than {MEASURED_FEATURES[1]} features": record.features.count > MEASURED_FEATURES[1],
+        "this {pfer}": pfer is not None and not MEASURED_PFER[0] <= pfer <= MEASURED_PFER[1],
+        "this {fdr}": fdr not in (None, MEASURED_FDR),
+        "this {coverage}": settings["coverage"] != MEASURED_COVERAGE,
+        "a fixed number of {hidden_factors}": settings["hidden_factors"] != "auto",
+    }
+    found = [words for words, applies in outside.items() if applies]
+    if not found or record.audited_pfer is not None:
+        return ""
+    return Message(f"Not measured: {', '.join(found)}. An audit measures the limit on your own X.")
+
+
+def reason(region: int, nearest: int, n_selected: int, bounds: Floats) -> str:
+    """Say why a feature with many votes is in no selected region. Regions count from 0."""
+    if region >= 0:
+        return f"it is in region {region + 1}, which needs a bound of {amount(bounds[region])}"
+    if nearest >= 0:
+        left_out = "" if nearest < n_selected else ", which was not selected,"
+        return f"its neighbours in region {nearest + 1}{left_out} explain the response better"
+    return "on all rows it adds too little to the other features"

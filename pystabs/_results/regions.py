@@ -1,0 +1,265 @@
+"""The result of region selection."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pystabs._inputs.settings import number
+from pystabs._public import public
+from pystabs._results import region_words
+from pystabs._results.result import Result
+from pystabs._results.views import BoundCurve, Scale
+from pystabs._text import counted
+from pystabs._typing import Floats, Ints, Mask
+from pystabs._wording import Message
+from pystabs.errors import InputError
+
+NO_REGION = -1
+# The model's count of false regions is multiplied by this, to allow for a model that is not true.
+MARGIN = 1.25
+STRONG = 0.5  # The stability from which a feature outside every selected region gets a reason.
+
+
+@public("pystabs")
+@dataclass(frozen=True)
+class Region:
+    """A short list of features, of which at least one is likely to affect a response.
+
+    Attributes
+    ----------
+    columns : list of int
+        The members' places among the features, in order.
+    features : list of str
+        Their names.
+    lead : str
+        The member most likely to have the effect.
+    response : int
+        The place of the response among the columns of y.
+    stability : float
+        The share of subsamples in which the selector picked some member.
+    effect : float
+        The lead's coefficient on the scale of the data, in one fit with the covariates and the
+        other likely leads. It is NaN if the lead has several, as a factor of three levels does.
+    probability : float
+        The model's probability that some member has an effect.
+
+    Examples
+    --------
+    >>> from pystabs import RegionSelection
+    >>> from sklearn.datasets import load_diabetes
+    >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+    >>> regions = RegionSelection(random_state=0).fit(X, y).regions_
+    >>> [region.features for region in regions if region.lead == "bmi"]
+    [['bmi']]
+    """
+
+    columns: list[int]
+    features: list[str]
+    lead: str
+    response: int
+    stability: float
+    effect: float
+    probability: float
+
+
+class Limit(NamedTuple):
+    """What is controlled. Exactly one is given."""
+
+    pfer: float | None
+    fdr: float | None
+
+    @classmethod
+    def checked(cls, pfer: object, fdr: object) -> Self:
+        if fdr is None:
+            return cls(1.0 if pfer is None else number("pfer", pfer, above=0), None)
+        if pfer is not None:
+            raise InputError(Message("Give either {pfer} or {fdr}, and leave the other out."))
+        return cls(None, number("fdr", fdr, above=0, below=1))
+
+    def count(self, probabilities: Floats) -> int:
+        """Return how many of these regions, which are most probable first, the limit admits."""
+        bounds = bounds_of(probabilities)
+        if self.fdr is not None:
+            return int((bounds / np.arange(1, len(bounds) + 1) <= self.fdr).sum())
+        return int((bounds <= self.pfer).sum())
+
+
+def bounds_of(probabilities: Floats) -> Floats:
+    """Return the `pfer` that selecting down to each region needs."""
+    return MARGIN * np.cumsum(1 - probabilities)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RegionsResult(Result):
+    """All regions that formed, most probable first; a limit selects the first few.
+
+    Its evidence is each element's own stability. The limit is in the settings.
+    """
+
+    method = "regions"
+    title = "Region selection"
+    limits = ("pfer", "fdr")
+
+    # One for each element
+    inclusion: Floats  # The model's probability that it has an effect.
+    region_of: Ints  # The region that it is a member of, or NO_REGION.
+    nearest: Ints  # The region whose lead it is closest to, if that is a neighbour, or NO_REGION.
+    # One for each region
+    leads: Ints  # Elements.
+    probabilities: Floats
+    stabilities: Floats
+    effects: Floats
+
+    @property
+    def limit(self) -> Limit:
+        return Limit.checked(self.settings["pfer"], self.settings["fdr"])
+
+    @property
+    def n_regions(self) -> int:
+        """The number that are selected."""
+        return int(self.selected[self.leads].sum())
+
+    @property
+    def bounds(self) -> Floats:
+        return bounds_of(self.probabilities)
+
+    def rethresholded(self, pfer: float | None = None, fdr: float | None = None) -> Self:
+        selected = members_within(Limit.checked(pfer, fdr), self.probabilities, self.region_of)
+        return replace(self._with_settings(pfer=pfer, fdr=fdr), selected=selected)
+
+    # The regions
+
+    @cached_property
+    def members(self) -> list[Ints]:
+        """The elements of each region, selected or not, in order."""
+        elements = np.flatnonzero(self.region_of != NO_REGION)
+        return [elements[self.region_of[elements] == at] for at in range(len(self.leads))]
+
+    def region(self, at: int) -> Region:
+        name, features = self.record.features.name, self.candidates.split(self.members[at])[1]
+        response, lead = self.candidates.split(self.leads[at])
+        return Region(
+            columns=features.tolist(),
+            features=list(map(name, features)),
+            lead=name(int(lead)),
+            response=int(response),
+            stability=float(self.stabilities[at]),
+            effect=float(self.effects[at]),
+            probability=float(self.probabilities[at]),
+        )
+
+    @property
+    def regions(self) -> list[Region]:
+        return list(map(self.region, range(self.n_regions)))
+
+    def region_table(self) -> pd.DataFrame:
+        """Return a row for each region that formed, selected or not, numbered from 1."""
+        regions, names = list(map(self.region, range(len(self.leads)))), self.candidates.names
+        table = {
+            "region": np.arange(1, len(regions) + 1),
+            "lead": names(self.leads)["feature"],
+            "response": names(self.leads)["response"],
+            "selected": self.selected[self.leads],
+            "size": np.array([len(region.columns) for region in regions], np.int64),
+            **self._spans(regions),
+            "probability": self.probabilities,
+            "bound": self.bounds,
+            "stability": self.stabilities,
+            "effect": self.effects,
+            "members": np.array([", ".join(region.features) for region in regions], object),
+        }
+        return pd.DataFrame(table)
+
+    def _spans(self, regions: list[Region]) -> dict[str, NDArray[Any]]:
+        """Return where the members on each lead's chromosome start and end."""
+        if self.record.positions is None:
+            return {}
+        chromosomes, places = (
+            self.record.positions[name].to_numpy() for name in ("chromosome", "position")
+        )
+        codes, leads = pd.factorize(chromosomes)[0], self.candidates.split(self.leads)[1]
+        spans = [
+            places[region.columns][codes[region.columns] == codes[lead]]
+            for region, lead in zip(regions, leads, strict=True)
+        ]
+        return {
+            "chromosome": chromosomes[leads],
+            "start": np.array([span.min() for span in spans], places.dtype),
+            "end": np.array([span.max() for span in spans], places.dtype),
+        }
+
+    def passed_over(self) -> pd.DataFrame:
+        """Return the features with many votes that are in no selected region, and the reason."""
+        elements = np.flatnonzero((self.evidence >= STRONG) & ~self.selected)
+        elements = elements[np.argsort(-self.evidence[elements], kind="stable")]
+        reasons = [
+            region_words.reason(self.region_of[at], self.nearest[at], self.n_regions, self.bounds)
+            for at in elements
+        ]
+        columns = {"stability": self.evidence[elements], "reason": np.array(reasons, object)}
+        return pd.DataFrame(self.candidates.names(elements) | columns)
+
+    # The elements
+
+    @property
+    def has_evidence(self) -> Mask:
+        return (self.region_of != NO_REGION) | (self.evidence > 0)
+
+    def ranked(self, among: Mask | None = None) -> Ints:
+        """Return elements region by region, each lead first, and then the rest by their votes."""
+        some = np.flatnonzero(self.has_evidence if among is None else among)
+        region = np.where(self.region_of[some] == NO_REGION, len(self.leads), self.region_of[some])
+        within = np.where(region < len(self.leads), self.inclusion[some], self.evidence[some])
+        return some[np.lexsort((-within, ~np.isin(some, self.leads), region))]
+
+    def columns(self, elements: Ints) -> dict[str, Any]:
+        numbers = pd.arrays.IntegerArray(self.region_of[elements] + 1, ~self.selected[elements])
+        return {
+            "stability": self.evidence[elements],
+            "region": numbers,
+            "inclusion": self.inclusion[elements],
+        }
+
+    # Its words
+
+    def finding(self) -> str:
+        if not self.n_regions:
+            return "No region was selected."
+        members = f"{self.n_selected} of {counted(len(self.selected), self.candidates.noun)}"
+        return f"Selected {counted(self.n_regions, 'region')}, with {members}."
+
+    def verdict(self) -> str:
+        pfer, fdr = self.limit
+        return region_words.verdict(pfer, fdr, self.record.audited_pfer, self.record.n_factors)
+
+    def caution(self) -> str:
+        return region_words.caution(self.record, self.settings, *self.limit)
+
+    def assumptions(self) -> list[str]:
+        return list(region_words.ASSUMPTIONS)
+
+    def meanings(self) -> dict[str, str]:
+        price = self._price().replace("false positives", "false regions")
+        return region_words.MEANINGS | {"bound": price}
+
+    # Its views
+
+    def scale(self) -> Scale:
+        return Scale("Probability of an effect", 0, 1)
+
+    def scores(self, elements: Ints) -> Floats:
+        return self.inclusion[elements]
+
+    def bound_curve(self) -> BoundCurve | None:
+        if not len(self.leads):
+            return None
+        used = self.limit.pfer or (self.bounds[self.n_regions - 1] if self.n_regions else 0.0)
+        return BoundCurve(self.bounds, np.arange(1, len(self.leads) + 1), float(used))
+
+
+def members_within(limit: Limit, probabilities: Floats, region_of: Ints) -> Mask:
+    return (region_of != NO_REGION) & (region_of < limit.count(probabilities))

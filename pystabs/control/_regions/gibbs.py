@@ -1,0 +1,222 @@
+"""A Gibbs sampler over which units have an effect, with the effects and the noise integrated out.
+
+The model has a row of slots, each empty or holding one unit. A step empties the oldest slot and
+fills it again from its exact conditional distribution, so that an effect can jump to any other
+unit, appear or vanish. The regression on the units held is kept as rows of a Cholesky factor.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pystabs._jit import kernel, span, subroutine
+from pystabs._typing import Floats, Ints
+
+EMPTY = -1
+NEGLIGIBLE = 25.0  # A choice whose log weight is this far below the best is never drawn.
+
+
+class Model(NamedTuple):
+    """A regression of whitened responses on columns of length 1, and its prior."""
+
+    gram: Floats  # (columns, columns + responses): each column's products with all of them
+    total: float  # The responses' sum of squares.
+    freedom: float  # Its degrees of freedom.
+    starts: Ints  # Unit u has the columns from starts[u] up to starts[u + 1].
+    entry_odds: Floats  # The log prior odds that one given unit joins k others, for each k.
+    variances: Floats  # The sizes of effect: variances, in units of a squared standard error.
+    log_shares: Floats  # Their log prior probabilities.
+
+
+class State(NamedTuple):
+    """The columns that are held, oldest first, and what is left given them."""
+
+    count: Ints  # (1,) how many columns are held
+    held: Ints
+    pivots: Floats
+    rows: Floats  # The Cholesky factor's inverse times the rows of `gram` of the columns held.
+    blocks: Floats  # (widest, columns) [lag, j] is what is left of the product of j and j - lag
+    scores: Floats  # (responses, columns)
+    left: Floats  # (1,) the residual sum of squares
+    factor: Floats  # Room for one unit's Cholesky factor, with a row more for each response.
+    weights: Floats  # Room for a weight for each unit or size, and one for the empty slot.
+    chances: Floats  # Each unit's chance of being drawn, summed over all steps.
+
+
+def empty_state(model: Model, n_slots: int) -> State:
+    n_columns, width = model.gram.shape
+    widest = int(np.diff(model.starts).max())
+    blocks = np.zeros((widest, n_columns))
+    for lag in range(widest):
+        blocks[lag, lag:] = np.diagonal(model.gram, -lag)
+    most = min(n_slots * widest, n_columns)
+    return State(
+        count=np.zeros(1, np.int64),
+        held=np.zeros(most, np.int64),
+        pivots=np.zeros(most),
+        rows=np.zeros((most, width)),
+        blocks=blocks,
+        scores=model.gram[:, n_columns:].T.copy(),
+        left=np.array([model.total]),
+        factor=np.zeros((widest + width - n_columns, widest)),
+        weights=np.zeros(max(len(model.starts), len(model.variances))),
+        chances=np.zeros(len(model.starts) - 1),
+    )
+
+
+@kernel
+def sweep(
+    model: Model, state: State, slots: Ints, sizes: Ints, uniforms: Floats, samples: Ints
+) -> None:
+    """Fill the empty state from the slots, and write them to `samples` after each sweep."""
+    n_units, weights = len(model.starts) - 1, state.weights
+    n_held = 0
+    for slot in range(len(slots)):
+        if slots[slot] != EMPTY:
+            _add(model, state, slots[slot], model.variances[sizes[slot]])
+            n_held += 1
+    for turn in range(len(samples)):
+        for slot in range(len(slots)):
+            unit, slots[slot] = slots[slot], EMPTY
+            if unit != EMPTY:
+                for _ in range(model.starts[unit + 1] - model.starts[unit]):
+                    _drop_oldest(state)
+                n_held -= 1
+            for size in range(len(model.variances)):
+                weights[size] = model.log_shares[size]
+                if unit != EMPTY:
+                    weights[size] += _log_bayes_factor(model, state, unit, model.variances[size])
+            sizes[slot] = _draw(weights, len(model.variances), uniforms[turn, slot, 0])
+            variance = model.variances[sizes[slot]]
+            _weigh_units(model, state, variance)
+            for other in slots:
+                if other != EMPTY:
+                    weights[other] = -np.inf
+            # The same model arises whichever empty slot is filled.
+            weights[n_units] = math.log(len(slots) - n_held) - model.entry_odds[n_held]
+            unit = _draw(weights, n_units + 1, uniforms[turn, slot, 1])
+            for j in span(0, n_units):
+                state.chances[j] += weights[j]
+            if unit < n_units:
+                _add(model, state, unit, variance)
+                slots[slot] = unit
+                n_held += 1
+        for slot in range(len(slots)):
+            samples[turn, slot] = slots[slot]
+
+
+@subroutine
+def _weigh_units(model: Model, state: State, variance: float) -> None:
+    n_units = len(model.starts) - 1
+    if len(state.blocks) > 1 or len(state.scores) > 1:
+        for unit in range(n_units):
+            state.weights[unit] = _log_bayes_factor(model, state, unit, variance)
+        return
+    # The same for single columns and one response, which is four times as fast.
+    ridge, squares, scores, left = 1 / variance, state.blocks[0], state.scores[0], state.left[0]
+    for j in span(0, n_units):
+        pivot = max(squares[j], 0.0) + ridge
+        kept = max(1 - scores[j] * scores[j] / (pivot * left), 1e-300)
+        state.weights[j] = -0.5 * (math.log(variance * pivot) + model.freedom * math.log(kept))
+
+
+@subroutine
+def _log_bayes_factor(model: Model, state: State, unit: int, variance: float) -> float:
+    """Return how much more likely the responses are with this unit added."""
+    first, width = model.starts[unit], model.starts[unit + 1] - model.starts[unit]
+    factor, ridge = state.factor, _ridge(state, width, variance)
+    log_determinant = explained = 0.0
+    for i in range(width + len(state.scores)):
+        for j in range(min(i + 1, width)):
+            is_column = i < width
+            value = (
+                state.blocks[i - j, first + i] if is_column else state.scores[i - width, first + j]
+            )
+            for k in range(j):
+                value -= factor[i, k] * factor[j, k]
+            if i == j:
+                value = max(value, 0.0) + ridge
+                log_determinant += math.log(value / ridge)
+                factor[i, i] = 1 / math.sqrt(value)
+            else:
+                factor[i, j] = value * factor[j, j]
+                explained += 0.0 if is_column else factor[i, j] ** 2
+    kept = max(1 - explained / state.left[0], 1e-300)
+    return -0.5 * (len(state.scores) * log_determinant + model.freedom * math.log(kept))
+
+
+@subroutine
+def _ridge(state: State, width: int, variance: float) -> float:
+    """A test of k coefficients detects a total that grows as the root of k; so does the prior."""
+    return math.sqrt(width * len(state.scores)) / variance
+
+
+@subroutine
+def _add(model: Model, state: State, unit: int, variance: float) -> None:
+    first, stop = model.starts[unit], model.starts[unit + 1]
+    for column in range(first, stop):
+        at = state.count[0]
+        row, products = state.rows[at], model.gram[column]
+        for j in span(0, len(row)):
+            row[j] = products[j]
+        for earlier in state.rows[:at]:
+            share = earlier[column]
+            for j in span(0, len(row)):
+                row[j] -= share * earlier[j]
+        pivot = math.sqrt(max(row[column], 0.0) + _ridge(state, stop - first, variance))
+        for j in span(0, len(row)):
+            row[j] *= 1 / pivot
+        state.held[at], state.pivots[at] = column, pivot
+        state.count[0] += 1
+        _update(state, row, -1.0)
+
+
+@subroutine
+def _drop_oldest(state: State) -> None:
+    """Rotate the first row past the others, so that it is what only its own column explains."""
+    rows = state.rows
+    state.count[0] -= 1
+    for at in range(state.count[0]):
+        column, leaving, staying = state.held[at + 1], rows[at], rows[at + 1]
+        pivot = math.hypot(state.pivots[at + 1], leaving[column])
+        cosine, sine = state.pivots[at + 1] / pivot, leaving[column] / pivot
+        for j in span(0, len(leaving)):
+            a, b = leaving[j], staying[j]
+            leaving[j], staying[j] = cosine * b + sine * a, cosine * a - sine * b
+        state.held[at], state.pivots[at] = column, pivot
+    _update(state, rows[state.count[0]], 1.0)
+
+
+@subroutine
+def _update(state: State, row: Floats, sign: float) -> None:
+    n_columns = state.blocks.shape[1]
+    for lag in range(len(state.blocks)):
+        products, later = state.blocks[lag, lag:], row[lag:]
+        for j in span(0, n_columns - lag):
+            products[j] += sign * later[j] * row[j]
+    for response in range(len(state.scores)):
+        scores, share = state.scores[response], row[n_columns + response]
+        for j in span(0, n_columns):
+            scores[j] += sign * share * row[j]
+        state.left[0] += sign * share * share
+
+
+@subroutine
+def _draw(weights: Floats, count: int, uniform: float) -> int:
+    """Draw one of the first `count` by their log weights, which become their probabilities."""
+    best, total = -np.inf, 0.0
+    for at in range(count):
+        best = max(best, weights[at])
+    for at in range(count):
+        weights[at] = math.exp(weights[at] - best) if weights[at] > best - NEGLIGIBLE else 0.0
+        total += weights[at]
+    for j in span(0, count):
+        weights[j] *= 1 / total
+    drawn = 0
+    for at in range(count):
+        if weights[at] > 0:
+            drawn, uniform = at, uniform - weights[at]
+            if uniform < 0:
+                break
+    return drawn
