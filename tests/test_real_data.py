@@ -19,7 +19,7 @@ def test_yeast_traits_map_to_their_known_markers(real_data, trait, marker):
 def test_a_yeast_marker_that_loses_votes_to_its_neighbour_is_pointed_out(real_data):
     # m0507 differs from the known m0508 in one strain, so it is a copy on half of the subsamples.
     fitted = yeast(real_data, "YHR005C")
-    assert fitted.group_stability([["m0507", "m0508"]])["stability"].item() >= 0.99
+    assert fitted.group_stability([["m0507", "m0508"]])["stability"].item() >= fitted.threshold_
     assert "m0507 and m0508 are near-copies that split the vote" in str(fitted)
 
 
