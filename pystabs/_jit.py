@@ -1,14 +1,20 @@
 """How kernels are compiled and cached."""
 
 import gc
+import hashlib
+import pickle
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import caching, event
+from numba.extending import overload
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -19,6 +25,58 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+_KERNEL_FOLDERS = ("_families", "_matrix", "solvers")
+
+
+@cache
+def _source_digest() -> bytes:
+    """Return a hash of all the source that a kernel can be compiled from."""
+    here = Path(__file__)
+    files = [file for name in _KERNEL_FOLDERS for file in (here.parent / name).rglob("*.py")]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in [here, *sorted(files)])).digest()
+
+
+class _Cache(caching.FunctionCache):
+    """numba's cache, stale when any solver source changes, and never the cause of a failed run.
+
+    numba itself checks only a kernel's own file, and so misses a change in what the kernel calls.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = (self._impl.locator.get_source_stamp(), _source_digest())
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a damaged file can raise nearly anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # A full disk, or a damaged index that cannot be replaced.
+            super().save_overload(sig, data)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Stores machine code with a checksum of itself, its signature and its source.
+
+    Damaged code would crash the process. The wrong code is left under a name when the index is
+    written but the code is not, or when two processes write at once.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        code = self._dump(data)
+        super().save(key, (self._checksum(key, code), code))
+
+    def load(self, key: Any) -> Any:
+        checksum, code = super().load(key) or (None, b"")
+        return pickle.loads(code) if checksum == self._checksum(key, code) else None
+
+    def _checksum(self, key: Any, code: bytes) -> bytes:
+        return hashlib.sha256(repr((key, self._source_stamp)).encode() + code).digest()
 
 
 def kernel(function: _Function, counts_references: bool = False) -> _Function:
@@ -27,10 +85,10 @@ def kernel(function: _Function, counts_references: bool = False) -> _Function:
     It may not allocate: counting references to arrays would cost more than small problems do.
     """
     options: dict[str, Any] = _OPTIONS | {"_nrt": counts_references}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the package nor the user's cache folder is writable.
-        return cast(_Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # Neither the package nor the user's cache folder is writable.
+        compiled._cache = _Cache(function)
+    return cast(_Function, compiled)
 
 
 def subroutine(function: _Function, counts_references: bool = False) -> _Function:
@@ -47,6 +105,20 @@ def allocating_subroutine(function: _Function) -> _Function:
     return subroutine(function, counts_references=True)
 
 
+def method(declaration: _Function) -> _Function:
+    """Let kernels call ``name(record, ...)`` for the method ``name`` of a named tuple.
+
+    The method is chosen when the kernel is compiled. A function passed as an argument would do as
+    well, but numba could not cache the kernel.
+    """
+
+    def choose(record: Any, *arguments: Any) -> Any:
+        return getattr(record.instance_class, declaration.__name__)
+
+    overload(declaration, jit_options=_OPTIONS | {"_nrt": False}, strict=False)(choose)
+    return declaration
+
+
 @subroutine
 def span(start: int, stop: int) -> range:
     """Like range, but unsigned: numba's test for negative indices prevents vectorising."""
@@ -60,7 +132,7 @@ class _WhileCompiling(event.Listener):
         self._explained = False
         self._was_collecting: list[bool] = []
 
-    def on_start(self, started: Any) -> None:
+    def on_start(self, started: event.Event) -> None:
         if not _is_ours(started):
             return
         self._was_collecting.append(gc.isenabled())
@@ -72,12 +144,12 @@ class _WhileCompiling(event.Listener):
             stream = sys.stderr if in_main else sys.__stderr__
             print("pystabs: compiling its solvers; later runs reuse them.", file=stream)
 
-    def on_end(self, ended: Any) -> None:
+    def on_end(self, ended: event.Event) -> None:
         if _is_ours(ended) and self._was_collecting.pop():
             gc.enable()
 
 
-def _is_ours(compilation: Any) -> bool:
+def _is_ours(compilation: event.Event) -> bool:
     return str(compilation.data["dispatcher"].py_func.__module__).startswith("pystabs")
 
 

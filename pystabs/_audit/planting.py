@@ -12,7 +12,6 @@ from pystabs._matrix.standardise import standardised
 from pystabs._typing import Floats, Ints, Mask
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Problem
-from pystabs.selectors._penalised import PenalisedProblem
 
 
 class Units(NamedTuple):
@@ -34,10 +33,8 @@ def find_units(data: Dataset, problem: Problem) -> Units:
             for _, block in data.design.blocks()
         ]
     )
-    usable, forced = np.zeros((2, features.count), bool)
+    usable, forced = np.zeros(features.count, bool), problem.unpenalised
     usable[features.feature_of[np.isfinite(spreads)]] = True
-    if isinstance(problem, PenalisedProblem):
-        forced[features.feature_of[problem.model.penalty.unpenalised]] = True
     groups = list(problem.groups.values())
     grouped = np.concatenate([np.empty(0, np.int64), *groups])
     alone = np.setdiff1d(np.arange(features.count), grouped)

@@ -253,5 +253,5 @@ def _stand_in(
     """Return a response of the right kind and shape: noise, or two classes of equal size."""
     n_outputs = 1 if n_outputs is None else count("n_outputs", n_outputs)
     noise = rng.standard_normal((as_matrix(X, "X").values.shape[0], n_outputs))
-    is_binary = family_of(method.selector) == "binomial"
+    is_binary = (family := family_of(method.selector)) is not None and family.is_classifier
     return (noise > np.median(noise)).astype(np.float64) if is_binary else noise

@@ -3,21 +3,32 @@
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
+from pystabs._families import DEFAULT, FAMILIES, Family, Outcome
 from pystabs._inputs import missing as gaps_in
 from pystabs._inputs.features import Features
 from pystabs._inputs.magnitudes import check_magnitudes
 from pystabs._inputs.matrix import Matrix, as_matrix
-from pystabs._inputs.responses import as_codes, as_responses, by_row, with_row_labels
+from pystabs._inputs.responses import (
+    as_codes,
+    by_row,
+    named,
+    numbers_by_row,
+    read_responses,
+    response_parts,
+    row_weights,
+    with_row_labels,
+)
 from pystabs._inputs.settings import choice
 from pystabs._matrix.copies import Fingerprints
 from pystabs._matrix.design import Design
 from pystabs._matrix.standardise import orthonormal_basis, standardised
+from pystabs._typing import Floats, Ints, Mask
+from pystabs._wording import Message, Phrase
 from pystabs.errors import InputError, InputWarning
 
 
@@ -27,27 +38,51 @@ class Dataset:
 
     design: Design
     features: Features
-    responses: NDArray[np.float64]  # (outputs, rows); 0 and 1 if binary; no outputs for a graph
+    responses: Floats  # (outputs, rows), as the family reads them; no outputs for a graph
     outputs: Features
-    classes: NDArray[Any] | None
-    covariates: NDArray[np.float64]  # (columns, rows)
+    family: Family
+    covariates: Floats  # (columns, rows)
     covariate_features: Features
-    strata: NDArray[np.int64] | None
-    clusters: NDArray[np.int64] | None
-    kept: NDArray[np.bool_]  # Which of the caller's rows these are.
+    strata: Ints | None
+    clusters: Ints | None
+    kept: Mask  # Which of the caller's rows these are.
     n_filled: int
     positions: pd.DataFrame | None
+    weights: Floats | None = None  # Positive, with mean 1.
+    offset: Floats | None = None  # Least squares has none: it is taken out of the responses.
+    events: Floats | None = None
+    n_weightless: int = 0  # The rows that were left out for their weight of 0.
     notes: list[str] = field(default_factory=list)  # What the caller was warned of.
 
     @property
     def n_rows(self) -> int:
         return self.design.n_rows
 
+    @property
+    def usual_share(self) -> float:
+        """The default q is at most this share of the largest model that the rows allow."""
+        return self.family.usual_share * self.information
+
+    @property
+    def information(self) -> float:
+        """How many features a row can support, where least squares has 1."""
+        return self.family.information(self.outcome())
+
+    def outcome(self, response: int = 0) -> Outcome:
+        n_rows, family = self.n_rows, self.family
+        return Outcome(
+            self.responses[response] if len(self.responses) else np.zeros(n_rows),
+            np.ones(n_rows) if self.weights is None else self.weights,
+            np.zeros((family.n_predictors, n_rows)) if self.offset is None else self.offset,
+            self.events,
+            self.strata if family.has_strata else None,
+        )
+
     @cached_property
     def fingerprints(self) -> Fingerprints:
         return Fingerprints(self.design)
 
-    def copies_of(self, features: NDArray[np.int64]) -> dict[int, list[int]]:
+    def copies_of(self, features: Ints) -> dict[int, list[int]]:
         """Return the features identical to each of these that has any. Factors have none."""
         widths, owner = self.features.widths, self.features.feature_of
         columns = self.features.first_column[features[widths[features] == 1]]
@@ -59,28 +94,41 @@ class Dataset:
 
     def warn(self, message: str, category: type[Warning] = InputWarning) -> None:
         self.notes.append(message)
-        warnings.warn(message, category, stacklevel=3)
+        warnings.warn(category(message), stacklevel=3)
 
 
 def prepare(
-    X: Any,
-    y: Any,
+    X: ArrayLike,
+    y: ArrayLike | None,
     *,
-    family: str | None = "gaussian",
+    family: Family | str | None = DEFAULT,
     missing: str = "error",
-    covariates: Any = None,
-    strata: Any = None,
-    clusters: Any = None,
+    covariates: ArrayLike | None = None,
+    strata: ArrayLike | None = None,
+    clusters: ArrayLike | None = None,
+    sample_weight: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
     needs_y: bool = True,
 ) -> Dataset:
-    """Check and convert the arguments of `fit`."""
+    """Check and convert the arguments of `fit`. With no family, y's type decides."""
     choice("missing", missing, gaps_in.POLICIES)
     if needs_y and y is None:
         raise InputError("This estimator requires y to be passed, but the target y is None.")
-    others = (y, covariates, strata, clusters)
-    parts, classes = {"X": with_row_labels(as_matrix(X, "X"), *others)}, None
+    if isinstance(family, str):
+        family = FAMILIES[choice("family", family, FAMILIES)]()
+    others = (y, covariates, strata, clusters, sample_weight, offset)
+    parts = {"X": with_row_labels(as_matrix(X, "X"), *others)}
+    present = np.ones(parts["X"].values.shape[0], bool)
+    if sample_weight is not None:
+        parts["sample_weight"] = row_weights(sample_weight, parts["X"])
+        present = parts["sample_weight"].values[:, 0] != 0
     if needs_y:
-        parts["y"], classes = as_responses(by_row(y, "y", parts["X"]), family)
+        unread = family and replace(family, classes=None)
+        reading = read_responses(by_row(y, "y", parts["X"])[present], unread)
+        parts |= response_parts(reading, parts["X"], present)
+    family = reading.family if needs_y else DEFAULT
+    if offset is not None:
+        parts["offset"] = numbers_by_row(offset, "offset", parts["X"])
     if covariates is not None:
         frame = by_row(covariates, "covariates", parts["X"])
         parts["covariates"] = as_matrix(frame.infer_objects(), "covariates")
@@ -91,27 +139,32 @@ def prepare(
                 as_codes(frame)[:, None], Features(1, pd.Index([role])), frame.index
             )
 
-    designs, kept, n_filled = _complete(parts, missing)
+    designs, kept, n_filled = _complete(parts, missing, present)
     n_rows = int(kept.sum())
     if n_rows < 2:
-        dropped = " once those with missing values are dropped" * (not kept.all())
+        dropped = " once those with missing values are dropped" * (n_rows < int(present.sum()))
         found = "is 1 sample" if n_rows else "are no samples"
         raise InputError(f"There {found}{dropped}; at least 2 rows are needed.")
     for role, design in designs.items():
         check_magnitudes(design, parts[role].features, role)
 
-    def vectors(role: str) -> NDArray[np.float64]:
+    def vectors(role: str) -> Floats:
         return designs[role].columns(slice(None)) if role in parts else np.empty((0, n_rows))
 
-    def codes(role: str) -> NDArray[np.int64] | None:
+    def codes(role: str) -> Ints | None:
         return pd.factorize(vectors(role)[0])[0] if role in parts else None
 
+    responses, weights, shift = vectors("y"), vectors("sample_weight").ravel(), None
+    if offset is not None:
+        shift = family.read_offset(vectors("offset"), len(responses))
+        if family.is_linear:
+            responses, shift = responses - shift, None
     data = Dataset(
         design=designs["X"],
         features=parts["X"].features,
-        responses=vectors("y"),
+        responses=responses,
         outputs=parts["y"].features if needs_y else Features(0),
-        classes=classes,
+        family=family,
         covariates=vectors("covariates"),
         covariate_features=parts["covariates"].features if "covariates" in parts else Features(0),
         strata=codes("strata"),
@@ -119,9 +172,15 @@ def prepare(
         kept=kept,
         n_filled=n_filled,
         positions=parts["X"].positions,
+        weights=weights / weights.mean() if len(weights) and np.ptp(weights) else None,
+        offset=shift,
+        events=vectors("events")[0] if "events" in parts else None,
+        n_weightless=int((~present).sum()),
     )
-    if not kept.all():
-        data.warn(f"Dropped {len(kept) - n_rows} of {len(kept)} rows for missing values.")
+    if n_dropped := present.sum() - n_rows:
+        data.warn(f"Dropped {n_dropped} of {len(kept)} rows for missing values.")
+    if data.n_weightless:
+        data.notes.append(f"Left out {data.n_weightless} of {len(kept)} rows for a weight of 0.")
     if n_filled:
         data.warn(f"Filled {n_filled} missing value(s) with the mean of their column.")
     if parts["X"].missing_code is not None and (n_calls := data.design.count_missing()):
@@ -129,7 +188,12 @@ def prepare(
         data.notes.append(f"Filled {n_calls} missing call(s) with the mean of their SNP.")
     _check_responses(data)
     if not _varies(data.design):
-        data.warn("Every column of X is constant, so nothing can be selected; check the data.")
+        data.warn(
+            Message(
+                "Every column of {X} is constant, so nothing can be selected; check the data.",
+                X=named("X"),
+            )
+        )
     return data
 
 
@@ -139,17 +203,17 @@ def _varies(design: Design) -> bool:
 
 
 def _complete(
-    parts: dict[str, Matrix], policy: str
-) -> tuple[dict[str, Design], NDArray[np.bool_], int]:
+    parts: dict[str, Matrix], policy: str, present: Mask
+) -> tuple[dict[str, Design], Mask, int]:
     """Apply the policy for missing values. Return the matrices, the rows kept, the cells filled."""
     designs = {role: Design(part.values, part.missing_code) for role, part in parts.items()}
-    kept = np.ones(designs["X"].n_rows, bool)
-    incomplete = False
+    kept, incomplete = present.copy(), not present.all()
     for role, design in designs.items():
         gaps = gaps_in.find_gaps(design)
+        gaps = gaps_in.Gaps(*(each[present[gaps.rows]] for each in gaps))
         incomplete |= len(gaps.rows) > 0
         if len(gaps.rows) and policy == "error":
-            remedy = 'correct it, or set missing="drop" or "mean" (--missing)'
+            remedy = Message("correct it, or set {missing:drop} or {missing:mean}")
             raise gaps_in.refusal(parts[role], gaps, role, remedy)
         if policy == "drop" or role not in ("X", "covariates"):  # Responses are never made up.
             kept[gaps.rows] = False
@@ -167,15 +231,17 @@ def _complete(
 def _check_responses(data: Dataset) -> None:
     if not len(data.responses):
         return
-    rows = np.arange(data.n_rows)
-    values, _, spreads = standardised(data.responses, np.arange(len(data.responses)), rows)
+    for response, name in enumerate(data.outputs.names):
+        for doubt in data.family.check(data.outcome(response), name):
+            data.warn(doubt)
+    values, _, spreads = standardised(data.responses)
     if not spreads.all():
         name = data.outputs.name(int(spreads.argmin()))
         raise InputError(
             f"The response {name!r} is constant, so nothing can explain it; choose another."
         )
     if len(data.covariates):
-        basis = orthonormal_basis(data.covariates, rows)
+        basis = orthonormal_basis(data.covariates, np.arange(data.n_rows))
         left = np.linalg.norm(values - (values @ basis.T) @ basis, axis=1) / np.sqrt(data.n_rows)
         if left.min() < 1e-7:
             raise InputError(
@@ -186,6 +252,11 @@ def _check_responses(data: Dataset) -> None:
         if len(copies) and data.n_rows > 2:
             name = data.features.name(int(data.features.feature_of[copies[0]]))
             data.warn(
-                f"The feature {name!r} is a copy of the response {data.outputs.name(output)!r}; "
-                "leave it out (--exclude) unless that is intended."
+                Message(
+                    "The feature {name!r} is a copy of the response {response!r}; leave it "
+                    "out{how} unless that is intended.",
+                    name=name,
+                    response=data.outputs.name(output),
+                    how=Phrase("", shell=" (--exclude)"),
+                )
             )

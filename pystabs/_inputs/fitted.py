@@ -4,16 +4,27 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
+from pystabs._families import Family, Outcome
 from pystabs._inputs import missing as gaps_in
 from pystabs._inputs.features import Features
 from pystabs._inputs.matrix import Matrix, as_matrix
-from pystabs._inputs.responses import by_row
+from pystabs._inputs.responses import (
+    as_codes,
+    by_row,
+    named,
+    numbers_by_row,
+    read_responses,
+    response_parts,
+    row_weights,
+)
 from pystabs._matrix.design import Design
+from pystabs._typing import Floats
+from pystabs._wording import Message
 from pystabs.errors import InputError
 
-Columns = tuple[Features, NDArray[np.float64]]  # With each column's mean, to fill gaps.
+Columns = tuple[Features, Floats]  # With each column's mean, to fill gaps.
 
 
 def remember_columns(estimator: Any, features: Features) -> None:
@@ -25,44 +36,93 @@ def remember_columns(estimator: Any, features: Features) -> None:
         vars(estimator).pop("feature_names_in_", None)
 
 
-def check_columns(estimator: Any, role: str, count: int, labels: Any, fitted: Features) -> None:
+def check_columns(
+    estimator: Any, role: str, count: int, labels: pd.Index | None, fitted: Features
+) -> None:
     if count != fitted.count:
         raise InputError(
-            f"{role} has {count} features, but {type(estimator).__name__} is expecting "
-            f"{fitted.count} features as input; pass the columns that fit had."
+            Message(
+                "{role} has {count} features, but {kind} is expecting {expected} features as "
+                "input; pass the columns that fit had.",
+                role=named(role),
+                count=count,
+                kind=type(estimator).__name__,
+                expected=fitted.count,
+            )
         )
     if labels is not None and fitted.labels is not None:
         names = Features(count, labels).names
         if (wrong := np.flatnonzero(names != fitted.names)).size:
             raise InputError(
-                f"{role} has the column {names[wrong[0]]!r} where fit had "
-                f"{fitted.names[wrong[0]]!r}; pass the same columns in the same order."
+                Message(
+                    "{role} has the column {name!r} where fit had {expected!r}; pass the same "
+                    "columns in the same order.",
+                    role=named(role),
+                    name=names[wrong[0]],
+                    expected=fitted.names[wrong[0]],
+                )
             )
 
 
 def conforming(
-    estimator: Any, X: Any, covariates: Any, columns: Columns, covariate_columns: Columns
-) -> tuple[Design, NDArray[np.float64]]:
-    """Return X and the covariates, coded as they were in `fit`."""
+    estimator: Any,
+    X: ArrayLike,
+    covariates: ArrayLike | None,
+    offset: ArrayLike | None,
+    columns: Columns,
+    covariate_columns: Columns,
+) -> tuple[Design, Floats, Floats]:
+    """Return X, the covariates and the offset, coded as they were in `fit`."""
     matrix = _coded(estimator, X, "X", columns)
     design = Design(matrix.values, matrix.missing_code)
-    if (covariates is None) != (covariate_columns[0].count == 0):
-        raise InputError("Pass covariates here if, and only if, fit had them.")
-    if covariates is None:
-        return design, np.empty((0, design.n_rows))
-    frame = by_row(covariates, "covariates", matrix).infer_objects()
-    return design, _coded(estimator, frame, "covariates", covariate_columns).values.T
+    extra, shift = np.empty((0, design.n_rows)), np.zeros((1, design.n_rows))
+    if covariates is not None:
+        frame = by_row(covariates, "covariates", matrix).infer_objects()
+        extra = _coded(estimator, frame, "covariates", covariate_columns).values.T
+    if offset is not None:
+        shift = _finite(numbers_by_row(offset, "offset", matrix), "offset")
+    return design, extra, shift
 
 
-def _coded(estimator: Any, table: Any, role: str, columns: Columns) -> Matrix:
+def observed(
+    family: Family,
+    n_rows: int,
+    row_labels: pd.Index | None,
+    y: ArrayLike,
+    sample_weight: ArrayLike | None,
+    strata: ArrayLike | None,
+) -> list[Outcome]:
+    """Return each response of new rows, to score predictions by."""
+    rows = Matrix(np.empty((n_rows, 0)), Features(0), row_labels)
+    parts = response_parts(read_responses(by_row(y, "y", rows), family), rows)
+    if sample_weight is not None:
+        parts["sample_weight"] = row_weights(sample_weight, rows)
+    values = {role: _finite(part, role) for role, part in parts.items()}
+    weights = values.get("sample_weight", np.ones((1, n_rows)))[0]
+    events = values["events"][0] if "events" in values else None
+    codes = None if strata is None else pd.factorize(as_codes(by_row(strata, "strata", rows)))[0]
+    return [Outcome(own, weights, np.zeros((1, n_rows)), events, codes) for own in values["y"]]
+
+
+def _finite(matrix: Matrix, role: str) -> Floats:
+    if len((gaps := gaps_in.find_gaps(Design(matrix.values))).rows):
+        raise gaps_in.refusal(matrix, gaps, role, "leave such rows out")
+    return matrix.values.T
+
+
+def _coded(estimator: Any, table: ArrayLike, role: str, columns: Columns) -> Matrix:
     features, means = columns
     if isinstance(table, pd.DataFrame):
         check_columns(estimator, role, table.shape[1], None, features)
     elif features.levels:
-        raise InputError(f"{role} had factors in fit; pass it as a data frame.")
+        raise InputError(
+            Message("{role} had factors in fit; pass it as a data frame.", role=named(role))
+        )
     matrix = as_matrix(table, role, like=features)
     check_columns(estimator, role, matrix.features.count, matrix.features.labels, features)
     gaps = gaps_in.find_gaps(Design(matrix.values))
     if len(gaps.rows) and estimator.missing != "mean":
-        raise gaps_in.refusal(matrix, gaps, role, 'leave such rows out, or set missing="mean"')
+        raise gaps_in.refusal(
+            matrix, gaps, role, Message("leave such rows out, or set {missing:mean}")
+        )
     return gaps_in.filled(matrix, gaps, role, means) if len(gaps.rows) else matrix

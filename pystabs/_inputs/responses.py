@@ -6,13 +6,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
+from pystabs._families import DEFAULT, FOR_LABELS, Family
+from pystabs._families.base import Reading
 from pystabs._inputs.arrays import unmasked
 from pystabs._inputs.features import Features
-from pystabs._inputs.matrix import Matrix, as_numbers, is_default
+from pystabs._inputs.matrix import Matrix, as_numbers, is_default, row_name
+from pystabs._typing import Floats, Mask
+from pystabs._wording import Message, Phrase, Setting
 from pystabs.errors import InputError, InputWarning
+
+_NAMES = {"X": Phrase("X", "the table", "x"), "y": Phrase("y", "the response")}
+
+
+def named(role: str) -> Phrase | Setting:
+    """Return an argument of `fit` as a message names it."""
+    return _NAMES.get(role) or Setting(role)
 
 
 def by_row(values: Any, role: str, X: Matrix) -> pd.DataFrame:
@@ -23,14 +34,28 @@ def by_row(values: Any, role: str, X: Matrix) -> pd.DataFrame:
         values = values.toarray() if sparse.issparse(values) else unmasked(values, role)
         if values.ndim not in (1, 2):
             got = f"shape {values.shape}" if values.ndim else given
-            raise InputError(f"{role} must hold a value, or a row, for each sample; got {got}.")
+            raise InputError(
+                Message(
+                    "{role} must hold a value, or a row, for each sample; got {got}.",
+                    role=named(role),
+                    got=got,
+                )
+            )
         values = values.astype(values.dtype.newbyteorder("="), copy=False)  # As pandas needs.
     frame = pd.DataFrame(values)
     n_rows = X.values.shape[0]
     if len(frame) != n_rows or not frame.shape[1]:
         raise InputError(
-            f"{role} has {len(frame)} rows and {frame.shape[1]} columns, and X has {n_rows} rows; "
-            "give a value for each row (pystabs.io.join_tables matches tables by identifier)."
+            Message(
+                "{role} has {length} rows and {width} columns, and {X} has {n_rows} rows; "
+                "give a value for each row ({join} matches tables by identifier).",
+                role=named(role),
+                length=len(frame),
+                width=frame.shape[1],
+                X=named("X"),
+                n_rows=n_rows,
+                join=Phrase("pystabs.io.join_tables", r="join_tables()"),
+            )
         )
     if X.row_labels is None:
         return frame
@@ -49,67 +74,94 @@ def with_row_labels(X: Matrix, *others: Any) -> Matrix:
 
 def _matched(frame: pd.DataFrame, role: str, labels: pd.Index) -> pd.DataFrame:
     if labels.is_unique and labels.isin(frame.index).all():
-        message = f"The rows of {role} and X are in different orders; they were matched by label."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        message = Message(
+            "The rows of {role} and {X} are in different orders; they were matched by label.",
+            role=named(role),
+            X=named("X"),
+        )
+        warnings.warn(InputWarning(message), stacklevel=2)
         return frame.loc[labels]
     if is_default(labels) or is_default(frame.index):
         return frame  # One of them has no labels to go by.
     raise InputError(
-        f"The row labels of {role} and X differ or repeat; match them with pystabs.io.join_tables, "
-        f"or pass {role} as an array to pair the rows by position."
+        Message(
+            "The row labels of {role} and {X} differ or repeat; match them with {join}, or pass "
+            "{role} as an array to pair the rows by position.",
+            role=named(role),
+            X=named("X"),
+            join=Phrase("pystabs.io.join_tables", r="join_tables()"),
+        )
     )
 
 
-def as_responses(frame: pd.DataFrame, family: str | None) -> tuple[Matrix, NDArray[Any] | None]:
-    """Return the responses as numbers, and the two classes if they are binary.
-
-    Without a family, a response of labels is taken to be binary.
-    """
-    labels = None if is_default(frame.columns) else frame.columns
-    if labels is None and frame.shape[1] == 1:
-        labels = pd.Index(["y"])
-    names = Features(frame.shape[1], labels, prefix="y")
-    if len(set(names.names)) < names.count:
-        raise InputError("y has several columns of one name; rename all but one.")
-    if family != "binomial":
-        columns = [_numbers(frame.iloc[:, at], names.name(at)) for at in range(names.count)]
-        text = [at for at, column in enumerate(columns) if column is None]
-        if not text:
-            return Matrix(np.array(columns).T, names, frame.index), None
-        if family is not None:
-            raise InputError(
-                f"The response {names.name(text[0])!r} holds labels; for two classes use Lasso or "
-                'GroupLasso with family="binomial" (--family binomial).'
-            )
-    if names.count > 1:
-        raise InputError(
-            f"A binomial model takes one response; got {names.count}. Fit each in turn."
-        )
-    codes, classes = _classes(frame.iloc[:, 0], names.name(0))
-    return Matrix(np.where(codes < 0, np.nan, codes)[:, None], names, frame.index), classes
+def read_responses(frame: pd.DataFrame, family: Family | None) -> Reading:
+    """Read y as the family does. With none, numbers are continuous and labels are two classes."""
+    names = Features(
+        frame.shape[1], None if is_default(frame.columns) else frame.columns, prefix="y"
+    )
+    frame = frame.set_axis(
+        ["y"] if names.labels is None and names.count == 1 else names.names, axis=1
+    )
+    if not frame.columns.is_unique:
+        raise InputError("The response has several columns of one name; rename all but one.")
+    if family is None:
+        is_numeric = all(_numbers(column) is not None for _, column in frame.items())
+        family = DEFAULT if is_numeric else FOR_LABELS
+    return family.read(frame, _numbers)
 
 
-def _numbers(column: pd.Series, name: str) -> NDArray[np.float64] | None:
+def response_parts(
+    reading: Reading, X: Matrix, rows: Mask | slice = slice(None)
+) -> dict[str, Matrix]:
+    """Return what was read from these rows as matrices, in which the other rows are missing."""
+    parts = {"y": (reading.names, reading.responses)}
+    if reading.events is not None:
+        parts["events"] = ([str(reading.events.name)], reading.events.to_numpy()[None])
+    matrices = {}
+    for role, (names, vectors) in parts.items():
+        values = np.full((X.values.shape[0], len(names)), np.nan)
+        values[rows] = vectors.T
+        matrices[role] = Matrix(values, Features(len(names), pd.Index(names)), X.row_labels)
+    return matrices
+
+
+def _numbers(column: pd.Series, role: str = "y") -> Floats | None:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return column.to_numpy(np.float64)
     if column.dtype.kind == "c":
-        raise InputError("Complex data not supported; y must be real.")
-    return as_numbers(column.rename(name), "y")
-
-
-def _classes(column: pd.Series, name: str) -> tuple[NDArray[np.int64], NDArray[Any]]:
-    codes, classes = pd.factorize(column.mask(column.isin(["", np.inf, -np.inf])), sort=True)
-    if len(classes) != 2:
-        shown = ", ".join(map(repr, classes[:4].tolist())) + ", ..." * (len(classes) > 4)
         raise InputError(
-            f"Only binary classification is supported, and the response {name!r} has "
-            f'{len(classes)} class(es): {shown}. Recode it as two, or use family="gaussian" if it '
-            "is continuous."
+            Message("Complex data not supported; {role} must be real.", role=named(role))
         )
-    return codes, np.asarray(classes)
+    return as_numbers(column, role)
 
 
-def as_codes(frame: pd.DataFrame) -> NDArray[np.float64]:
+def numbers_by_row(values: ArrayLike, role: str, X: Matrix) -> Matrix:
+    """Return an offset or row weights, with NaN where a value is missing."""
+    frame = by_row(values, role, X).infer_objects()
+    columns = [_numbers(column, role) for _, column in frame.items()]
+    if any(column is None for column in columns):
+        raise InputError(Message("{role} holds labels; give numbers.", role=named(role)))
+    labels = pd.Index([role]) if frame.shape[1] == 1 else frame.columns
+    return Matrix(np.array(columns).T, Features(frame.shape[1], labels), frame.index)
+
+
+def row_weights(values: ArrayLike, X: Matrix) -> Matrix:
+    weights = numbers_by_row(values, "sample_weight", X)
+    if weights.features.count > 1:
+        raise InputError(Message("{sample_weight} must be one number for each row."))
+    if (weights.values < 0).any():
+        raise InputError(
+            Message(
+                "{sample_weight} is negative in row {row}; give 0 to leave a row out.",
+                row=row_name(weights.row_labels, int((weights.values < 0).argmax())),
+            )
+        )
+    if not weights.values.any():
+        raise InputError(Message("{sample_weight} is zero in every row; give some rows a weight."))
+    return weights
+
+
+def as_codes(frame: pd.DataFrame) -> Floats:
     """Number the distinct rows in order of appearance, with NaN where a label is missing."""
     codes = np.column_stack([pd.factorize(frame.iloc[:, at])[0] for at in range(frame.shape[1])])
     numbers = np.unique(codes, axis=0, return_inverse=True)[1].ravel()

@@ -6,7 +6,7 @@ from pystabs._matrix.design import BLOCK_CELLS, Design
 from pystabs._matrix.standardise import standardised
 from pystabs._typing import Floats, Ints
 
-N_PROBES = 8
+N_PROBES = 8  # Unrelated columns are all but never parallel in this many dimensions.
 
 
 class Fingerprints:
@@ -22,7 +22,7 @@ class Fingerprints:
 
     def copies_of_vectors(self, vectors: Floats) -> list[Ints]:
         """Return, for each vector, the columns that are copies of it."""
-        exact = self._standardised(vectors)
+        exact = standardised(vectors)[0]
         matches = self._matches(_unit_columns(self._probes @ exact.T))
         return [self._confirmed(*pair) for pair in zip(exact, matches, strict=True)]
 
@@ -31,7 +31,7 @@ class Fingerprints:
         found = {}
         for column, matches in zip(columns, self._matches(self._prints[:, columns]), strict=True):
             if len(matches) > 1:
-                own = self._standardised(self._design.columns(np.array([column])))[0]
+                own = standardised(self._design.columns(np.array([column])))[0][0]
                 found[int(column)] = self._confirmed(own, matches[matches != column])
         return {column: copies for column, copies in found.items() if len(copies)}
 
@@ -46,11 +46,8 @@ class Fingerprints:
     def _confirmed(self, vector: Floats, columns: Ints) -> Ints:
         if not len(columns):
             return columns
-        correlations = self._standardised(self._design.columns(columns)) @ vector / len(vector)
+        correlations = standardised(self._design.columns(columns))[0] @ vector / len(vector)
         return columns[np.abs(correlations) > 1 - 1e-11]
-
-    def _standardised(self, vectors: Floats) -> Floats:
-        return standardised(vectors, np.arange(len(vectors)), np.arange(self._design.n_rows))[0]
 
 
 def _unit_columns(prints: Floats) -> Floats:

@@ -5,11 +5,11 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from pystabs._jit import kernel
-from pystabs._typing import Floats, Ints, Singles
-from pystabs.solvers._arrays import Spare
+from pystabs._typing import Floats, Ints, Mask, Singles
 
 BLOCK_CELLS = 2**19  # A block of columns stays in the processor's cache while it is used.
 CACHED_CELLS = 2**24  # Up to this size (128 MB) a matrix is also kept in the forms used here.
@@ -30,12 +30,11 @@ class Design:
         self.spans = [slice(at, at + width) for at in range(0, self.n_columns, width)]
         self._means: dict[int, Floats] = {}
         self._blocks: dict[int, Singles] = {}
-        self.spare: Spare = {}
         self.abandoned = False  # Stops other threads partway through a long pass.
         self._is_small = self.n_rows * self.n_columns <= CACHED_CELLS
         self._table: Floats | None = None  # All columns, as rows.
         self._uncopied: set[int] = set()
-        if not sparse.issparse(matrix) and matrix.dtype == np.float64 and matrix.T.flags.carray:
+        if not self.is_sparse and matrix.dtype == np.float64 and matrix.T.flags.carray:
             self._table = matrix.T
         elif self._is_small:
             self._table = np.empty((self.n_columns, self.n_rows))
@@ -46,8 +45,15 @@ class Design:
         return Design, (self.matrix, self.missing)  # Workers rebuild the caches.
 
     @property
+    def is_sparse(self) -> bool:
+        return bool(sparse.issparse(self.matrix))
+
+    @property
     def product_error(self) -> float:
-        """A bound on a product's error, relative to the norms of its two vectors."""
+        """A bound on a product's error, relative to the norms of its two vectors.
+
+        Each addition adds at most one unit of roundoff; eight more cover conversion and scaling.
+        """
         return (min(self.n_rows, SUMMED_ROWS) + self.n_rows / SUMMED_ROWS + 8) * 2.0**-24
 
     def columns(self, which: Ints | slice) -> Floats:
@@ -57,7 +63,7 @@ class Design:
         raw = self._read(which)
         return self._transposed(raw, np.empty(raw.T.shape))
 
-    def _transposed(self, raw: Any, out: Floats) -> Floats:
+    def _transposed(self, raw: NDArray[np.number], out: Floats) -> Floats:
         out[...] = raw.T
         if self.missing is not None:
             np.copyto(out, self._mean_of(raw)[:, None], where=self.missing == raw.T)
@@ -74,6 +80,16 @@ class Design:
                 self._transposed(self._read(self.spans[at]), self._table[self.spans[at]])
                 self._uncopied.discard(at)
         return self._table, which
+
+    def rows(self, which: Mask) -> Floats | sparse.csc_array:
+        """Return a copy of these rows, which is sparse if the matrix is."""
+        if self.is_sparse:
+            return self.matrix[which].astype(np.float64)
+        return np.vstack([self.columns(span)[:, which] for span in self.spans]).T
+
+    def varying(self) -> Mask:
+        """Return which columns are not constant."""
+        return np.concatenate([np.ptp(self.columns(span), axis=1) > 0 for span in self.spans])
 
     def means(self) -> Floats:
         """Return the value on which `blocks` centres each column."""
@@ -105,16 +121,16 @@ class Design:
             self._blocks[span.start] = block
         return block
 
-    def _read(self, which: Ints | slice) -> Any:
+    def _read(self, which: Ints | slice) -> NDArray[np.number]:
         part = self.matrix[:, which]
-        return part.toarray() if sparse.issparse(part) else part
+        return part.toarray() if self.is_sparse else part
 
     def _block_means(self, span: slice) -> Floats:
         if span.start not in self._means:
             self._means[span.start] = self._mean_of(self._read(span))
         return self._means[span.start]
 
-    def _mean_of(self, raw: Any) -> Floats:
+    def _mean_of(self, raw: NDArray[np.number]) -> Floats:
         sums = raw.sum(axis=0, dtype=np.int32 if raw.itemsize == 1 else np.float64)
         if self.missing is None:
             return sums / self.n_rows
@@ -123,7 +139,7 @@ class Design:
 
 
 @kernel
-def _centre_calls(calls: Any, means: Singles, missing: int, out: Singles) -> None:
+def _centre_calls(calls: NDArray[np.int8], means: Singles, missing: int, out: Singles) -> None:
     """NumPy would take four passes over the block, and a genome is converted for every product."""
     for j in range(len(calls)):
         mean = means[j]

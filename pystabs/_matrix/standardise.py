@@ -39,11 +39,29 @@ def standardise_into(table: Floats, places: Ints, rows: Ints, out: Floats, momen
             out[k, row] *= inverse
 
 
-def standardised(table: Floats, places: Ints, rows: Ints) -> tuple[Floats, Floats, Floats]:
-    """Return some of a table's vectors standardised on these rows, their means and spreads."""
+def standardised(
+    table: Floats,
+    places: Ints | None = None,
+    rows: Ints | None = None,
+    weights: Floats | None = None,
+) -> tuple[Floats, Floats, Floats]:
+    """Return a table's vectors standardised, their means and their standard deviations.
+
+    `places` chooses vectors and `rows` their entries, by default all. `weights` has one positive
+    value for each of those entries. A constant vector becomes zero.
+    """
+    places = np.arange(len(table)) if places is None else places
+    rows = np.arange(table.shape[1]) if rows is None else rows
     out, moments = np.empty((len(places), len(rows))), np.empty((2, len(places)))
-    standardise_into(table, places, rows, out, moments)
-    return out, moments[0], moments[1]
+    standardise_into(np.ascontiguousarray(table), places, rows, out, moments)
+    means, spreads = moments
+    if weights is not None:
+        shifts = out @ weights / weights.sum()
+        out -= shifts[:, None]
+        factors = np.sqrt(out**2 @ weights / weights.sum())
+        out /= np.where(factors > 0, factors, 1)[:, None]
+        means, spreads = means + shifts * spreads, spreads * factors
+    return out, means, spreads
 
 
 def constant_within(design: Design, rows: Mask, asked: Mask) -> Mask:
@@ -61,15 +79,19 @@ def constant_within(design: Design, rows: Mask, asked: Mask) -> Mask:
     return constant
 
 
-def orthonormal_basis(covariates: Floats, rows: Ints, intercept: bool = True) -> Floats:
-    """Return orthonormal rows that span the intercept and the covariates on these rows."""
-    ones = np.full((int(intercept), len(rows)), len(rows) ** -0.5)
+def orthonormal_basis(
+    covariates: Floats, rows: Ints, intercept: bool = True, weights: Floats | None = None
+) -> Floats:
+    """Return orthonormal rows that span the intercept and the covariates on these rows.
+
+    With weights, one for each of those rows, it is the vectors times their roots that are spanned.
+    """
+    roots = np.ones(len(rows)) if weights is None else np.sqrt(weights)
+    constant = np.tile(roots / np.linalg.norm(roots), (int(intercept), 1))
     if not len(covariates):
-        return ones
-    if intercept:
-        vectors = standardised(covariates, np.arange(len(covariates)), rows)[0]
-    else:
-        vectors = covariates[:, rows]
+        return constant
+    vectors = standardised(covariates, None, rows, weights)[0] if intercept else covariates[:, rows]
+    vectors = vectors * roots
     lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
     _, values, directions = np.linalg.svd(vectors / np.where(lengths, lengths, 1), False)
-    return np.vstack([ones, directions[values > DEPENDENT]])
+    return np.vstack([constant, directions[values > DEPENDENT]])

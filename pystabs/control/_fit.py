@@ -55,10 +55,10 @@ def make_record(data: Dataset, problem: Problem, seed: int, n_factors: int) -> R
     features = Features(data.features.count, data.features.labels)
     return Record(
         candidates=candidates_of(features, tuple(data.outputs.names)),
-        classes=() if data.classes is None else tuple(map(str, data.classes)),
+        classes=data.family.labels,
         covariates=tuple(data.covariate_features.names[: -n_factors or None]),
         n_rows=data.n_rows,
-        n_dropped=int((~data.kept).sum()),
+        n_dropped=int((~data.kept).sum()) - data.n_weightless,
         n_filled=data.n_filled,
         n_strata=0 if data.strata is None else len(np.unique(data.strata)),
         n_clusters=0 if data.clusters is None else len(np.unique(data.clusters)),

@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._inputs.candidates import Effects
+from pystabs._inputs.features import Features
 from pystabs._typing import Floats, Ints, Mask
 from pystabs.control._parallel import Job
 from pystabs.selectors._contract import PATH_LENGTH, Supports
 
+# A path's end is guessed from the growth over its last few steps. A wrong guess costs only time.
 TREND_STEPS = 6
 LONGEST_LEAP = 50
+STANDARD_ERRORS = 2.5  # How far past q a batch goes; one that stops short is solved again.
 
 
 class Followed(NamedTuple):
@@ -58,7 +62,7 @@ class UntilMeanPasses(Plan):
         means = known.mean(axis=0)
         spreads = known.std(axis=0) if len(known) > 3 else means / 8
         errors = spreads * (1 / len(known) - 1 / self._n_subsamples) ** 0.5
-        return _expected_end(means - 2.5 * errors, self._q)
+        return _expected_end(means - STANDARD_ERRORS * errors, self._q)
 
     def add_sizes(self, sizes: Floats, new: Supports, so_far: list[Supports]) -> None:
         if self._union:
@@ -81,8 +85,8 @@ class UntilEachPasses(Plan):
 class UntilDense(Plan):
     """Stops when, on any subset, one output has more columns than half the rows."""
 
-    def __init__(self, widths: Ints, n_rows: Ints) -> None:
-        self._widths, self._limits = widths, n_rows / 2
+    def __init__(self, features: Features, n_rows: Floats) -> None:
+        self._elements, self._widths, self._limits = Effects(features), features.widths, n_rows / 2
 
     def goals(self, sizes: Floats, depths: Ints) -> int:
         shares = (sizes / self._limits[:, None]).max(axis=0)
@@ -92,7 +96,7 @@ class UntilDense(Plan):
         return _expected_end(shares[: depths.min()] * most, most)
 
     def add_sizes(self, sizes: Floats, new: Supports, so_far: list[Supports]) -> None:
-        output, feature = np.divmod(new.element, len(self._widths))
+        output, feature = self._elements.split(new.element)
         for each in np.flatnonzero(np.bincount(output)):
             own = output == each
             counts = count_by_step(new.where(own), sizes.shape, self._widths[feature[own]])

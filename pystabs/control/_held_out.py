@@ -1,20 +1,25 @@
 """The cross-validation curve: select on the training rows, refit, and score on the rest."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._families import Family, Fit, Outcome, fit_unpenalised
+from pystabs._families.fitting import maximise, null_coefs
+from pystabs._inputs.candidates import Effects
 from pystabs._inputs.dataset import Dataset
+from pystabs._matrix.least_squares import least_squares_path
 from pystabs._matrix.standardise import DEPENDENT, standardised
 from pystabs._typing import Floats, Ints, Mask
 from pystabs.control._following import ToDepth, UntilDense, first_change, follow
 from pystabs.control._parallel import Job
 from pystabs.selectors._contract import Supports
-from pystabs.solvers._refit import deviances, least_squares_path, logistic_fit
 
-# Unpenalised logistic fits separate the classes once supports grow, so each standardised
-# coefficient gets a normal prior with this standard deviation.
-LOGISTIC_PRIOR = 2.5
+# Likelihoods have no maximum once supports grow enough to separate the outcomes, so each
+# standardised coefficient gets a normal prior, with the scale 2.5 of Gelman and others (2008).
+RIDGE = 2.5**-2
+INTERCEPT_RIDGE = 1e-6  # Only a fold with one class needs any.
 
 
 class Curves(NamedTuple):
@@ -28,7 +33,7 @@ def fold_curves(
 ) -> Curves:
     """Return the held-out errors of these folds. Rows whose fold is -1 take no part."""
     training = (folds >= 0) & (folds != which[:, None])
-    plan = UntilDense(job.data.features.widths, training.sum(axis=1))
+    plan = UntilDense(job.data.features, training.sum(axis=1) * job.data.information)
     supports, depths, n_unconverged = follow(
         job, training, alphas, np.full(len(which), seed), plan, own_grid
     )
@@ -70,58 +75,74 @@ def select_at_best(
     return Chosen(errors, step, np.sort(found.supports.element), n_unconverged)
 
 
+def refit(data: Dataset, response: int, features: Ints) -> Fit:
+    """Fit these features on all rows, as each fold does before it is scored."""
+    columns = data.design.columns(data.features.columns_of(features))
+    return fit_unpenalised(data.family, data.outcome(response), columns, data.covariates, RIDGE)
+
+
 def _held_out_errors(
     data: Dataset, train: Mask, test: Mask, found: Supports, n_steps: int
 ) -> Floats:
     """Return the mean over outputs of the held-out error at each step."""
-    outputs, features = np.divmod(found.element, data.features.count)
+    outputs, features = Effects(data.features).split(found.element)
+    rows = np.append(np.flatnonzero(train), np.flatnonzero(test))
+    n_train, weights = int(train.sum()), None if data.weights is None else data.weights[train]
     # Outputs in large units would otherwise decide alone.
-    scales = data.responses.var(axis=1) if len(data.responses) > 1 else np.ones(1)
-    total = np.zeros(n_steps)
-    for output, response in enumerate(data.responses):
+    scales = np.ones(1)
+    if len(data.responses) > 1:
+        scales = standardised(data.responses, weights=data.weights)[2] ** 2
+
+    def scaled(table: Floats) -> Floats:
+        """Return the training rows and then the held-out ones, standardised by the former."""
+        fitted, means, spreads = standardised(table, None, rows[:n_train], weights)
+        spreads = np.where(spreads > 0, spreads, np.inf)
+        return np.hstack([fitted, (table[:, test] - means[:, None]) / spreads[:, None]])
+
+    total, fixed = np.zeros(n_steps), scaled(data.covariates)
+    score = _squared_errors if data.family.is_linear else partial(_deviances, data.family)
+    for output, scale in enumerate(scales):
         own = outputs == output
         used = np.flatnonzero(np.bincount(features[own]))
         supports = np.zeros((n_steps, len(used)), bool)
         supports[found.step[own], np.searchsorted(used, features[own])] = True
         changed = np.append(True, (supports[1:] != supports[:-1]).any(axis=1))
         supports = supports[changed].repeat(data.features.widths[used], axis=1)
-        columns = _split(data.design.columns(data.features.columns_of(used)), train, test)
-        fixed = _split(data.covariates, train, test)
-        score = _squared_errors if data.classes is None else _mean_deviances
-        errors = score(columns, fixed, (response[train], response[test]), supports)
-        total += errors[changed.cumsum() - 1] / scales[output]
-    return total / len(data.responses)
+        columns = scaled(data.design.columns(data.features.columns_of(used)))
+        errors = score(data.outcome(output).on(rows), n_train, columns, fixed, supports)
+        total += errors[changed.cumsum() - 1] / scale
+    # Weights have mean 1 over all rows, so a fold counts for as much as its weight.
+    return total / len(data.responses) / test.sum()
 
 
-Pair = tuple[Floats, Floats]  # On the training rows, and on the held-out ones.
+def _squared_errors(outcome: Outcome, n: int, X: Floats, fixed: Floats, supports: Mask) -> Floats:
+    """Fit each support to the first n rows, and return the sum of squared errors of the rest."""
+    y = outcome.y - np.average(outcome.y[:n], weights=outcome.weights[:n])
+    if np.ptp(outcome.weights):
+        X, fixed, y = (each * np.sqrt(outcome.weights) for each in (X, fixed, y))
+    if len(fixed):
+        inverse = np.linalg.pinv(fixed[:, :n], DEPENDENT)
+        X, y = X - (X[:, :n] @ inverse) @ fixed, y - (y[:n] @ inverse) @ fixed
+    coefs = least_squares_path(X[:, :n] @ X[:, :n].T / n, X[:, :n] @ y[:n] / n, supports)
+    return ((y[n:] - coefs @ X[:, n:]) ** 2).sum(axis=1)
 
 
-def _split(table: Floats, train: Mask, test: Mask) -> Pair:
-    """Standardise both parts as the training rows demand."""
-    fitted, means, spreads = standardised(table, np.arange(len(table)), np.flatnonzero(train))
-    scales = np.where(spreads > 0, spreads, np.inf)
-    return fitted, (table[:, test] - means[:, None]) / scales[:, None]
+def _deviances(
+    family: Family, outcome: Outcome, n: int, X: Floats, fixed: Floats, supports: Mask
+) -> Floats:
+    """Fit each support to the first n rows, and return the deviance that the rest add.
 
-
-def _squared_errors(columns: Pair, fixed: Pair, response: Pair, supports: Mask) -> Floats:
-    (X, X_test), mean = columns, response[0].mean()
-    y, y_test = response[0] - mean, response[1] - mean
-    if len(fixed[0]):
-        inverse = np.linalg.pinv(fixed[0], DEPENDENT)
-        on_X, on_y = X @ inverse, y @ inverse
-        X, X_test = X - on_X @ fixed[0], X_test - on_X @ fixed[1]
-        y, y_test = y - on_y @ fixed[0], y_test - on_y @ fixed[1]
-    coefs = least_squares_path(X @ X.T / len(y), X @ y / len(y), supports)
-    return ((y_test - coefs @ X_test) ** 2).mean(axis=1)
-
-
-def _mean_deviances(columns: Pair, fixed: Pair, labels: Pair, supports: Mask) -> Floats:
-    X, X_test = (np.vstack([np.ones(len(labels[k])), fixed[k], columns[k]]) for k in range(2))
-    ridges = np.append(1e-6, np.full(len(X) - 1, LOGISTIC_PRIOR**-2))
-    coefs, errors = np.zeros(len(X)), np.empty(len(supports))
+    For independent rows that is their own. For a partial likelihood it is Verweij and van
+    Houwelingen's (1993) cross-validated one.
+    """
+    X, training = np.vstack([np.ones(len(outcome.y)), fixed, X]), outcome.on(np.arange(n))
+    ridges = np.append(INTERCEPT_RIDGE, np.full(len(X) - 1, RIDGE))
+    coefs, errors = null_coefs(family, training, len(X)), np.empty(len(supports))
     for step, support in enumerate(supports):
-        used = np.append(np.ones(1 + len(fixed[0]), bool), support)
-        coefs[~used] = 0
-        coefs[used] = logistic_fit(X[used], labels[0], ridges[used], coefs[used])
-        errors[step] = deviances(labels[1], coefs @ X_test).mean()
+        used = np.append(np.ones(1 + len(fixed), bool), support)
+        coefs[:, ~used] = 0
+        coefs[:, used] = maximise(family, training, X[used, :n], ridges[used], coefs[:, used])
+        predictor = outcome.offset + coefs @ X
+        errors[step] = family.deviance(outcome, predictor)
+        errors[step] -= family.deviance(training, predictor[:, :n])
     return errors

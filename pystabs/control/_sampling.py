@@ -5,29 +5,31 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import count
 from pystabs._typing import Ints, Mask
+from pystabs._wording import Message, Phrase, Setting
 from pystabs.errors import InputError
 
 
 class Sampler:
-    """Draws units, which are clusters or else rows. Two classes count as strata."""
+    """Draws units, which are clusters or else rows. Classes and events count as strata."""
 
     def __init__(self, data: Dataset, rng: np.random.Generator) -> None:
         self._data, self._rng = data, rng
         self._unit_of = np.arange(data.n_rows) if data.clusters is None else data.clusters
         self.n_units = int(self._unit_of.max()) + 1
         self._strata = np.zeros(self.n_units, np.int64)
-        self._in_rare_class = np.zeros(self.n_units, bool)
         if data.strata is not None:  # A cluster that spans strata goes with its commonest.
             commonest = pd.DataFrame({"unit": self._unit_of, "stratum": data.strata}).value_counts()
             units, strata = commonest.index.to_frame().drop_duplicates("unit").to_numpy().T
             self._strata[units] = strata
-        if data.classes is not None:
-            self._rare = int(data.responses.mean() < 0.5)
-            self._in_rare_class[self._unit_of[data.responses[0] == self._rare]] = True
+        self._scarce = data.family.scarce_rows(data.outcome())
+        self._classes = np.zeros(self.n_units, np.int64)  # A cluster goes with its rarest.
+        for at, rows in enumerate(self._scarce.values(), 1):
+            self._classes[self._unit_of[rows]] = at
 
     def require(self, method: str, n_units: int, n_rare: int) -> None:
         """Refuse data too small for a method."""
@@ -37,11 +39,13 @@ class Sampler:
             raise InputError(
                 f"{method} needs at least {n_units} {units} here; the data has {self.n_units}."
             )
-        if data.classes is not None and (found := self._in_rare_class.sum()) < n_rare:
-            raise InputError(
-                f"Only {found} {units} have the class {data.classes.tolist()[self._rare]!r}, and "
-                f"{method.lower()} needs at least {n_rare}; collect more, or merge classes."
-            )
+        for trait, rows in reversed(self._scarce.items()):
+            if (found := len(np.unique(self._unit_of[rows]))) < n_rare:
+                remedy = "collect more" + ", or merge classes" * data.family.is_classifier
+                raise InputError(
+                    f"Only {found} {units} have {trait}, and {method.lower()} needs at least "
+                    f"{n_rare}; {remedy}."
+                )
 
     def subsamples(self, n_draws: int, fraction: float) -> Mask:
         return self._draw(n_draws, int(fraction * self.n_units + 1e-9))[:, self._unit_of]
@@ -77,10 +81,10 @@ class Sampler:
         n_strata = self._strata.max() + 1
         if n_strata > 1:
             keys += self._rng.random((n_draws, n_strata)).argsort(axis=1)[:, self._strata]
-        return (keys + n_strata * self._in_rare_class).argsort(axis=1)
+        return (keys + n_strata * self._classes).argsort(axis=1)
 
 
-def given_subsamples(subsamples: Any, data: Dataset, paired: bool) -> Mask:
+def given_subsamples(subsamples: ArrayLike, data: Dataset, paired: bool) -> Mask:
     """Check the user's own subsamples, and return them on the rows that were kept."""
     masks = np.asarray(subsamples)
     if (
@@ -90,21 +94,32 @@ def given_subsamples(subsamples: Any, data: Dataset, paired: bool) -> Mask:
         or not np.isin(masks, (0, 1)).all()
     ):
         raise InputError(
-            f"subsamples must be True or False, with one row a subsample and {len(data.kept)} "
-            f"columns; got {masks.dtype} with shape {masks.shape}."
+            Message(
+                "{subsamples} must be {flags}, with one row a subsample and {n} columns; got "
+                "{kind} with shape {shape}.",
+                flags=Phrase("True or False", r="TRUE or FALSE"),
+                n=len(data.kept),
+                kind=masks.dtype,
+                shape=masks.shape,
+            )
         )
     masks = masks.astype(bool)[:, data.kept]
     if (sizes := masks.sum(axis=1)).min() < 3:
         raise InputError(
-            f"Subsample {sizes.argmin()} (counting from 0) has under 3 rows; enlarge it."
+            Message(
+                "Subsample {number} has under 3 rows; enlarge it.",
+                number=Phrase(f"{sizes.argmin()} (counting from 0)", r=str(sizes.argmin() + 1)),
+            )
         )
     half = len(masks) // 2
     if paired and (
         len(masks) % 2 or ((masks[:half] & masks[half:]).any() and (masks[::2] & masks[1::2]).any())
     ):
         raise InputError(
-            'sampling="complementary" needs subsamples in pairs that share no row, either side by '
-            'side or half the list apart; correct them or use sampling="independent".'
+            Message(
+                "{sampling:complementary} needs subsamples in pairs that share no row, either side "
+                "by side or half the list apart; correct them or use {sampling:independent}."
+            )
         )
     _keep_clusters_whole(masks, data, "subsamples")
     return masks
@@ -127,26 +142,36 @@ def folds_for(cv: Any, data: Dataset, sampler: Sampler) -> Ints:
         ):
             if (folds[test] >= 0).any() or len(train) + len(test) != data.n_rows:
                 raise InputError(
-                    "cv must hold out each row once and train on the rest, as KFold does."
+                    Message(
+                        "{cv} must hold out each row once and train on the rest, as KFold does."
+                    )
                 )
             folds[test] = fold
     elif np.shape(cv) == data.kept.shape:
         folds = pd.factorize(np.asarray(cv)[data.kept], sort=True)[0]
     else:
         raise InputError(
-            f"cv must be a number of folds, a splitter, or a fold for each of the "
-            f"{len(data.kept)} rows."
+            Message(
+                "{cv} must be a number of folds, a splitter, or a fold for each of the {n} rows.",
+                n=len(data.kept),
+            )
         )
     if folds.min() < 0 or data.n_rows - np.bincount(folds).max() < 2:
-        raise InputError("cv must put every row in a fold, and leave at least 2 rows outside each.")
+        raise InputError(
+            Message("{cv} must put every row in a fold, and leave at least 2 rows outside each.")
+        )
     _keep_clusters_whole(folds[None], data, "cv")
     return folds
 
 
-def _keep_clusters_whole(assignments: Any, data: Dataset, role: str) -> None:
+def _keep_clusters_whole(assignments: Mask | Ints, data: Dataset, role: str) -> None:
     if data.clusters is not None:
         first_rows = np.unique(data.clusters, return_index=True)[1][data.clusters]
         if (assignments != assignments[:, first_rows]).any():
             raise InputError(
-                f"{role} splits a cluster; keep clusters whole, or leave out {role} or clusters."
+                Message(
+                    "{role} splits a cluster; keep clusters whole, or leave out {role} or "
+                    "{clusters}.",
+                    role=Setting(role),
+                )
             )

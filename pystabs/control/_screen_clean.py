@@ -10,7 +10,7 @@ from pystabs._results.screen_and_clean import ScreenAndCleanResult, decided
 from pystabs._theory.model_choice import Objective
 from pystabs._theory.pvalues import aggregated
 from pystabs._typing import Floats, Ints
-from pystabs.control._clean import clean_pvalues
+from pystabs.control._clean import clean_tests
 from pystabs.control._fit import Fit
 from pystabs.control._following import first_change
 from pystabs.control._held_out import fold_curves, select_at_best
@@ -80,7 +80,7 @@ def _run_split(job: Job, folds: Ints, seed: int, alphas: Floats, own_grid: bool)
     pvalues = np.empty(len(elements))
     for output in np.unique(outputs):
         own = outputs == output
-        pvalues[own] = clean_pvalues(job.data, folds < 0, output, features[own])
+        pvalues[own] = clean_tests(job.data, folds < 0, output, features[own]).pvalues
         pvalues[own] *= own.sum() * len(job.data.responses)
     tested = ~np.isnan(pvalues)
     steps = range(first_change(errors) - 1, errors.shape[1])

@@ -44,7 +44,7 @@ def select_stable(
     calibration = Calibration(problem.n_elements, assumption, len(rows), halves)
     n_rows = int(np.median(rows.sum(axis=1)))
     largest = problem.largest_model(n_rows)
-    share = 2 / 3 if data.classes is None else 1 / 2  # Two classes separate sooner.
+    share = data.usual_share
     usual = min(problem.largest_model(n_rows + 1) * share, largest - 0.5)
     request = calibration.request(q, threshold, pfer, usual, largest)
 

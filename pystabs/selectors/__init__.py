@@ -3,5 +3,6 @@
 from pystabs.selectors._group_lasso import GroupLasso
 from pystabs.selectors._lasso import Lasso
 from pystabs.selectors._siol import SIOL
+from pystabs.selectors._solving import Path
 
-__all__ = ["SIOL", "GroupLasso", "Lasso"]
+__all__ = ["SIOL", "GroupLasso", "Lasso", "Path"]

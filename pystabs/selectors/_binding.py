@@ -8,47 +8,60 @@ from typing import Any
 from sklearn.base import BaseEstimator, is_classifier
 from sklearn.exceptions import ConvergenceWarning
 
+from pystabs._families import DEFAULT, FOR_LABELS, Family
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.missing import POLICIES
 from pystabs._inputs.settings import choice, shown
+from pystabs._wording import Message
 from pystabs.errors import InputError
-from pystabs.selectors._base import PenalisedSelector
 from pystabs.selectors._contract import Problem
+from pystabs.selectors._estimators import is_built_in, last_step
 from pystabs.selectors._lasso import Lasso
 from pystabs.selectors._outside import OutsideProblem
 
 
-def family_of(selector: Any) -> str | None:
+def family_of(selector: object) -> Family | None:
     """Return the kind of response that a selector takes, or None if it does not say."""
     if selector is None:
-        return "gaussian"
-    if isinstance(selector, PenalisedSelector):
-        return selector._family()
+        return DEFAULT
     if isinstance(selector, type):
-        raise InputError(f"selector must be an instance; write {selector.__name__}().")
+        raise InputError(
+            Message("{selector} must be an instance; write {name}().", name=selector.__name__)
+        )
+    if is_built_in(final := last_step(selector)):
+        return final.__pystabs_family__()
     if isinstance(selector, BaseEstimator):
-        return "binomial" if is_classifier(selector) else "gaussian"
+        return FOR_LABELS if is_classifier(selector) else DEFAULT
     if callable(selector):
         return None
     raise InputError(
-        "selector must be Lasso(), GroupLasso(...), SIOL(...), a scikit-learn estimator or a "
-        f"function (X, y, q) that returns a mask; got {shown(selector)}."
+        Message(
+            "{selector} must be Lasso(), GroupLasso(...), SIOL(...), a scikit-learn estimator or a "
+            "function (X, y, q) that returns a mask; got {got}.",
+            got=shown(selector),
+        )
     )
 
 
-def missing_policy(selector: Any, missing: Any) -> str:
+def missing_policy(selector: Any, missing: object) -> str:
     """Return what to do with missing values, which the control or a built-in selector may say."""
-    own = selector.missing if isinstance(selector, PenalisedSelector) else "error"
+    own = selector.missing if is_built_in(selector) else "error"
     asked = {choice("missing", policy, POLICIES) for policy in (missing, own)} - {"error"}
     if len(asked) > 1:
-        raise InputError(f"missing is {missing!r}, but the selector's is {own!r}; set only one.")
+        raise InputError(
+            Message(
+                "{missing} is {given!r}, but the selector's is {own!r}; set only one.",
+                given=missing,
+                own=own,
+            )
+        )
     return asked.pop() if asked else "error"
 
 
 @contextmanager
 def one_convergence_warning(selector: Any, data: Dataset) -> Iterator[None]:
     """Turn an outside selector's convergence warnings, which can run to thousands, into one."""
-    if selector is None or isinstance(selector, PenalisedSelector):
+    if selector is None or is_built_in(selector):
         yield
         return
     messages, show = [], warnings.showwarning
@@ -73,6 +86,6 @@ def one_convergence_warning(selector: Any, data: Dataset) -> Iterator[None]:
 
 def bind(selector: Any, data: Dataset) -> Problem:
     selector = Lasso() if selector is None else selector
-    if isinstance(selector, PenalisedSelector):
-        return selector._shared_problem(data)
+    if is_built_in(selector):
+        return selector.__pystabs_problem__(data)
     return OutsideProblem(selector, data)

@@ -10,15 +10,15 @@ import numpy as np
 
 from pystabs._typing import Floats, Ints, Mask
 
-GRID_RATIO = 0.98
-GRID_LENGTH = 1200
+GRID_RATIO = 0.98  # Fine enough that a step seldom adds more than one feature.
+GRID_LENGTH = 1200  # Ten orders of magnitude, of which only the part that is wanted is solved.
 PATH_LENGTH = math.ceil(math.log(1e-4, GRID_RATIO))  # Steps past the first selection, at most.
 
 
 class Supports(NamedTuple):
     """One entry for each element selected on a subset at a step of the grid.
 
-    Element ``output * n_features + feature`` is a feature's effect on one output.
+    `Candidates` says what an element's number stands for.
     """
 
     subset: Ints
@@ -64,6 +64,8 @@ class Problem(Protocol):
     description: str
     caution: str  # Why the stability bound may fail for this selector, if it is known to.
     groups: dict[str, Ints]  # The features of each of the selector's groups.
+    whole_groups: bool  # Whether it picks each of those groups whole.
+    unpenalised: Mask  # The features that it always selects.
 
     def largest_model(self, n_rows: int) -> float:
         """Return the number of elements that this many rows can support."""

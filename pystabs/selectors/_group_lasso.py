@@ -1,19 +1,21 @@
 """The group lasso."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import flag
+from pystabs._public import public
+from pystabs._wording import Message, Phrase
 from pystabs.errors import InputError
 from pystabs.selectors._base import PenalisedSelector
-from pystabs.selectors._groups import first_overlap, read_groups, read_weights
+from pystabs.selectors._groups import Groups, Weights, first_overlap, read_groups, read_weights
 from pystabs.selectors._penalised import PenalisedProblem
-from pystabs.solvers._disjoint import DisjointPenalty
+from pystabs.solvers.disjoint.penalty import DisjointPenalty
 
 
+@public("pystabs")
 class GroupLasso(PenalisedSelector):
     """The group lasso, which selects whole groups of features.
 
@@ -35,7 +37,7 @@ class GroupLasso(PenalisedSelector):
     orthonormalize : bool, default=False
         Penalise ``||X_g b_g|| / sqrt(n)`` and weigh by the root of the group's rank, as grpreg
         does.
-    family, standardize, fit_intercept, missing, tol, max_iter
+    family, standardize, fit_intercept, missing, tol, max_iter : optional
         As in `Lasso`.
 
     Attributes
@@ -43,9 +45,18 @@ class GroupLasso(PenalisedSelector):
     coef_, intercept_, covariate_coef_, support_, dual_gap_, n_iter_, classes_
         As in `Lasso`. `support_` holds every varying feature of a selected group.
 
+    References
+    ----------
+    Yuan and Lin (2006). Model selection and estimation in regression with grouped variables. JRSS
+    B 68, 49-67.
+
+    Simon and Tibshirani (2012). Standardization and the group lasso penalty. Statistica Sinica 22,
+    983-1001.
+
     Examples
     --------
     >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import GroupLasso
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
     >>> groups = {"body": ["bmi", "bp"], "serum": ["s1", "s2", "s3", "s4", "s5", "s6"]}
     >>> list(X.columns[GroupLasso(groups, alpha=30).fit(X, y).support_])
@@ -54,10 +65,10 @@ class GroupLasso(PenalisedSelector):
 
     def __init__(
         self,
-        groups: Any = None,
+        groups: Groups = None,
         alpha: float = 0.1,
         *,
-        weights: Any = None,
+        weights: Weights = None,
         orthonormalize: bool = False,
         family: str = "gaussian",
         standardize: bool = True,
@@ -82,36 +93,51 @@ class GroupLasso(PenalisedSelector):
         groups = read_groups(self.groups, features, "groups")
         if (shared := first_overlap(groups, features.count)) is not None:
             raise InputError(
-                f"The feature {features.name(shared)!r} is in several groups, which the group "
-                "lasso does not allow; use SIOL (--selector siol) for overlapping groups."
+                Message(
+                    "The feature {name!r} is in several groups, which the group lasso does not "
+                    "allow; use {siol} for overlapping groups.",
+                    name=features.name(shared),
+                    siol=Phrase("SIOL", "--selector siol", "siol()"),
+                )
             )
-        # A unit is numbered by its first feature, so that the first of two copies is selected.
+        # A group is numbered by its first feature, so that the first of two copies is selected.
         leader = np.arange(features.count)
         for members in groups.values():
             leader[members] = members[0]
-        unit_of_feature = np.unique(leader, return_inverse=True)[1]
-        unit_of = unit_of_feature[features.feature_of]
-        weights = np.sqrt(np.bincount(unit_of))
+        group_of_feature = np.unique(leader, return_inverse=True)[1]
+        group_of = group_of_feature[features.feature_of]
+        weights = np.sqrt(np.bincount(group_of))
         if self.groups is None:
-            named, names = unit_of_feature, features.names
+            named, names = group_of_feature, features.names
         else:
-            named = unit_of_feature[[members[0] for members in groups.values()]]
+            named = group_of_feature[[members[0] for members in groups.values()]]
             names = np.array(list(groups), dtype=object)
         chosen = np.full(len(weights), np.nan)
         chosen[named] = read_weights(self.weights, names, chosen[named], "weights")
         weights = np.where(np.isnan(chosen), weights, chosen)
 
-        penalty = DisjointPenalty(unit_of, weights, l1_ratio=1.0)
-        model = self._model(data, penalty)
+        penalty = DisjointPenalty(group_of, weights, l1_ratio=1.0)
+        model = self._model(data)
         if flag("orthonormalize", self.orthonormalize):
             if not model.fit_intercept:
                 raise InputError(
-                    "orthonormalize=True centres each group, so it needs fit_intercept=True."
+                    Message(
+                        "{orthonormalize:True} centres groups, so it needs {fit_intercept:True}."
+                    )
                 )
             by_rank = np.isnan(chosen)
-            units = np.split(penalty.order, np.cumsum(penalty.sizes)[:-1])
+            columns = np.split(penalty.order, np.cumsum(penalty.sizes)[:-1])
             model = replace(
-                model, standardize=True, orthonormal_groups=units, weigh_by_rank=by_rank[unit_of]
+                model, standardize=True, orthonormal_groups=columns, weigh_by_rank=by_rank[group_of]
             )
-        name = "logistic " * model.binomial + "group lasso"
-        return PenalisedProblem(data, model, data.responses, name, separately=True, groups=groups)
+        name = data.family.prefix + "group lasso"
+        return PenalisedProblem(
+            data,
+            model,
+            penalty,
+            data.responses,
+            name,
+            separately=True,
+            groups=groups,
+            whole_groups=True,
+        )

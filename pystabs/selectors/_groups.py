@@ -14,6 +14,9 @@ from pystabs._inputs.settings import count, suggestion
 from pystabs._typing import Floats, Ints
 from pystabs.errors import InputError
 
+Groups = int | Collection[Any] | None  # In any of the forms that `read_groups` takes.
+Weights = float | Collection[Any] | None
+
 
 def read_groups(groups: Any, features: Features, role: str) -> dict[str, Ints]:
     """Return the sorted features of each group, by the group's name.

@@ -1,17 +1,17 @@
 """The lasso, with the elastic net and the randomised lasso as its variations."""
 
-from typing import Any
-
 import numpy as np
 
 from pystabs._inputs.dataset import Dataset
-from pystabs._inputs.settings import number, seed_from
+from pystabs._inputs.settings import RandomState, number, seed_from
+from pystabs._public import public
 from pystabs.selectors._base import PenalisedSelector
-from pystabs.selectors._groups import read_weights
+from pystabs.selectors._groups import Weights, read_weights
 from pystabs.selectors._penalised import PenalisedProblem
-from pystabs.solvers._disjoint import DisjointPenalty
+from pystabs.solvers.disjoint.penalty import DisjointPenalty
 
 
+@public("pystabs")
 class Lasso(PenalisedSelector):
     """The lasso.
 
@@ -38,6 +38,7 @@ class Lasso(PenalisedSelector):
     standardize : bool, default=True
         Scale the columns to variance 1 (divisor n) within the rows being fitted.
     fit_intercept : bool, default=True
+        Whether to fit an unpenalised constant.
     missing : {"error", "drop", "mean"}, default="error"
         What to do with missing and infinite values: refuse them, drop their rows, or fill them
         with their column's mean. A row without a response is dropped, never filled.
@@ -63,9 +64,19 @@ class Lasso(PenalisedSelector):
     classes_ : array of shape (2,)
         For a binomial model.
 
+    References
+    ----------
+    Tibshirani (1996). Regression shrinkage and selection via the lasso. JRSS B 58, 267-288.
+
+    Zou and Hastie (2005). Regularization and variable selection via the elastic net. JRSS B 67,
+    301-320.
+
+    Meinshausen and Buehlmann (2010). Stability selection. JRSS B 72, 417-473.
+
     Examples
     --------
     >>> from sklearn.datasets import load_diabetes
+    >>> from pystabs import Lasso
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
     >>> list(X.columns[Lasso(alpha=25).fit(X, y).support_])
     ['bmi', 's5']
@@ -75,7 +86,7 @@ class Lasso(PenalisedSelector):
         self,
         alpha: float = 0.1,
         *,
-        weights: Any = None,
+        weights: Weights = None,
         l1_ratio: float = 1.0,
         weakness: float = 1.0,
         family: str = "gaussian",
@@ -84,7 +95,7 @@ class Lasso(PenalisedSelector):
         missing: str = "error",
         tol: float = 1e-6,
         max_iter: int = 10_000,
-        random_state: Any = None,
+        random_state: RandomState = None,
     ) -> None:
         self.alpha = alpha
         self.weights = weights
@@ -110,9 +121,15 @@ class Lasso(PenalisedSelector):
             weights *= read_weights(
                 self.weights, features.names, np.ones(features.count), "weights"
             )
-        model = self._model(data, DisjointPenalty(features.feature_of, weights, l1_ratio))
-        name = "randomised " * (weakness < 1) + "logistic " * model.binomial
+        penalty = DisjointPenalty(features.feature_of, weights, l1_ratio)
+        name = "randomised " * (weakness < 1) + data.family.prefix
         name += "lasso" if l1_ratio == 1 else "elastic net"
         return PenalisedProblem(
-            data, model, data.responses, name, separately=True, weakness=weakness
+            data,
+            self._model(data),
+            penalty,
+            data.responses,
+            name,
+            separately=True,
+            weakness=weakness,
         )

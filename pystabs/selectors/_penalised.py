@@ -5,13 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pystabs._inputs.candidates import Effects
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
+from pystabs._matrix.standardise import standardised
 from pystabs._typing import Floats, Ints, Mask
+from pystabs._wording import Message, Phrase
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Supports, geometric_grid
-from pystabs.solvers._problem import Model, Solutions
-from pystabs.solvers._tracer import Tracer
+from pystabs.solvers.path.batch import PathBatch
+from pystabs.solvers.path.model import Model, Solutions
+from pystabs.solvers.path.penalty import Penalty
 
 # Batches depend on the data alone, so that results cannot depend on the number of workers.
 BATCH_SIZE = 25
@@ -26,12 +30,15 @@ class PenalisedProblem:
 
     data: Dataset
     model: Model
+    penalty: Penalty
     responses: Floats
     description: str
     separately: bool
     weakness: float = 1.0
     caution: str = ""
     groups: dict[str, Ints] = field(default_factory=dict)
+    whole_groups: bool = False
+    unpenalised: Mask = field(init=False)
     n_elements: int = field(init=False)
     batch_size: int = field(init=False)
 
@@ -39,35 +46,48 @@ class PenalisedProblem:
         n_outputs, design = len(self.responses), self.model.design
         self.n_elements = n_outputs * self.data.features.count
         n_tasks = n_outputs if self.separately else 1
-        n_gradients = n_outputs * design.n_columns
+        n_gradients = n_outputs * self.model.family.n_predictors * design.n_columns
+        first_columns = self.data.features.first_column
+        self.unpenalised = np.logical_or.reduceat(self.penalty.unpenalised, first_columns)
         is_small = self.separately and design.n_rows * design.n_columns <= SMALL_CELLS
         size = BATCH_SIZE * (2 if is_small else 1)
         self.batch_size = max(min(size // n_tasks, BATCH_CELLS // n_gradients), 1)
         working_sets = 8 * n_tasks * min(design.n_columns, 128) * design.n_rows
         require_memory(self.batch_size * (32 * n_gradients + working_sets), "Fitting this model")
-        self._weight = self.model.penalty.least_weight()
+        self._weight = self.penalty.least_weight()
         if not math.isfinite(self._weight):
             raise InputError(
                 "Every weight is 0, so nothing is penalised; give some a positive weight."
             )
-        self._anchor, self._offset = self._gradient_scale()
+        self._anchor, self._headroom = self._gradient_scale()
 
     def _gradient_scale(self) -> tuple[float, float]:
         """Return the largest gradient that all rows allow, and the factor that means can add."""
         model, design = self.model, self.model.design
-        spreads = self.responses.std(axis=1)
+        family, outcome, residuals = model.family, model.outcome, self.responses
+        if not family.is_linear:
+            start = outcome.offset + family.start(outcome)[:, None] * model.fit_intercept
+            residuals = family.score(outcome, start) / outcome.weights
+        _, means, spreads = standardised(residuals, weights=self.data.weights)
+        if not family.is_linear:  # A group's norm is over all the predictors.
+            means, spreads = (np.linalg.norm(each, keepdims=True) for each in (means, spreads))
+            spreads = np.maximum(spreads, 1e-12)  # The offset may explain everything.
         anchor = 1.0 if model.standardize_outputs else float(spreads.max())
-        offset = 1.0
+        headroom = 1.0
         if not model.fit_intercept:
-            offset = 1 + float((np.abs(self.responses.mean(axis=1)) / spreads).max())
+            headroom = 1 + float((np.abs(means) / spreads).max())
         if not (model.standardize and model.fit_intercept):
-            spreads = np.concatenate([design.columns(span).std(axis=1) for span in design.spans])
-            sizes = spreads if model.fit_intercept else np.hypot(spreads, design.means())
+            parts = (
+                standardised(design.columns(span), weights=self.data.weights)[1:]
+                for span in design.spans
+            )
+            means, spreads = np.hstack(list(parts))
+            sizes = spreads if model.fit_intercept else np.hypot(spreads, means)
             if model.standardize:
-                offset *= 2 * float((sizes / np.where(spreads > 0, spreads, np.inf)).max()) or 1.0
+                headroom *= 2 * float((sizes / np.where(spreads > 0, spreads, np.inf)).max()) or 1.0
             else:
                 anchor *= float(sizes.max()) or 1.0
-        return anchor, offset
+        return anchor, headroom
 
     def largest_model(self, n_rows: int) -> float:
         return len(self.responses) * (n_rows - 1 - len(self.data.covariates))
@@ -75,13 +95,14 @@ class PenalisedProblem:
     def grid(self, rows: Mask, size: float | None = None) -> Floats:
         # By Cauchy-Schwarz, since a subset's sum of squares is at most that of all rows.
         scaled = self.model.standardize + self.model.standardize_outputs
-        growth = (rows.shape[1] / rows.sum(axis=1).min()) ** (1 - scaled / 2)
-        return geometric_grid(self._anchor / self._weight, 1.01 * growth * self._offset)
+        weights = self.model.outcome.weights
+        growth = (weights.sum() / (rows @ weights).min()) ** (1 - scaled / 2)
+        return geometric_grid(self._anchor / self._weight, 1.01 * growth * self._headroom)
 
     def paths(self, rows: Mask, alphas: Floats, seeds: Ints) -> "PenalisedPaths":
         return PenalisedPaths(self, rows, alphas, seeds)
 
-    def gains(self, seeds: Ints) -> Floats | None:
+    def multipliers(self, seeds: Ints) -> Floats | None:
         """Return what each regression multiplies the columns by."""
         if self.weakness == 1:
             return None
@@ -89,16 +110,25 @@ class PenalisedProblem:
         weak = np.array(
             [np.random.default_rng(seed).random(features.count) < 0.5 for seed in seeds]
         )
-        gains = np.where(weak, self.weakness, 1.0)[:, features.feature_of]
-        return gains.repeat(len(self.responses), axis=0)
+        multipliers = np.where(weak, self.weakness, 1.0)[:, features.feature_of]
+        return multipliers.repeat(len(self.responses), axis=0)
 
     def supports(self, found: Solutions) -> Supports:
         """Return the elements that these coefficients select."""
         features = self.data.features
-        if not features.has_dummies:
-            return Supports(found.subset, found.step, found.output * features.count + found.column)
-        elements = found.output * features.count + features.feature_of[found.column]
-        return Supports(*np.unique([found.subset, found.step, elements], axis=1))
+        n_predictors = self.model.family.n_predictors
+        responses = found.output // n_predictors
+        elements = Effects(features).element(responses, features.feature_of[found.column])
+        if not features.has_dummies and n_predictors == 1:
+            return Supports(found.subset, found.step, elements)
+        return self._distinct(found, elements)
+
+    def _distinct(self, found: Solutions, elements: Ints, at_least: int = 1) -> Supports:
+        """Return once each element that has at least this many coefficients in a solution."""
+        shape = (found.subset.max(initial=0) + 1, found.step.max(initial=0) + 1, self.n_elements)
+        keys = np.ravel_multi_index((found.subset, found.step, elements), shape)
+        keys, counts = np.unique(keys, return_counts=True)
+        return Supports(*np.unravel_index(keys[counts >= at_least], shape))
 
 
 class PenalisedPaths:
@@ -120,24 +150,26 @@ class PenalisedPaths:
         bridged, self.places = _bridged(alphas, problem.grid(rows)[0])
         self._step_at = np.full(len(bridged), -1)
         self._step_at[self.places] = np.arange(len(alphas))
-        rows, gains = rows.repeat(self._n_tasks, axis=0), problem.gains(seeds)
-        self.tracer = Tracer(problem.model, rows, responses, bridged, gains, keep_predictors)
+        rows, multipliers = rows.repeat(self._n_tasks, axis=0), problem.multipliers(seeds)
+        self.batch = PathBatch(
+            problem.model, problem.penalty, rows, responses, bridged, multipliers, keep_predictors
+        )
         self._held: Solutions | None = None
 
     @property
     def depths(self) -> Ints:
         return np.searchsorted(
-            self.places, self.tracer.depths.reshape(-1, self._n_tasks).min(axis=1)
+            self.places, self.batch.depths.reshape(-1, self._n_tasks).min(axis=1)
         )
 
     @property
     def n_unconverged(self) -> int:
-        return int((~(self.tracer.gaps[:, self.places] <= self._problem.model.tol)).sum())
+        return int((~(self.batch.gaps[:, self.places] <= self._problem.model.tol)).sum())
 
     def solve(self, goals: Ints) -> Solutions:
         """Like `advance`, but return the coefficients."""
         inner_goals = np.where(goals > 0, self.places[goals - 1] + 1, 0)
-        found = self.tracer.advance(inner_goals.repeat(self._n_tasks))
+        found = self.batch.advance(inner_goals.repeat(self._n_tasks))
         if len(self.places) < len(self._step_at):
             found = found._replace(step=self._step_at[found.step])
             found = found.where(found.step >= 0)
@@ -163,13 +195,15 @@ def _bridged(alphas: Floats, top: float) -> tuple[Floats, Ints]:
     n_steps = np.maximum(np.ceil(jumps), 1).astype(np.int64)
     places = np.cumsum(n_steps) - 1
     to_go = places.repeat(n_steps) - np.arange(places[-1] + 1)
-    return alphas.repeat(n_steps) * ((above / alphas) ** (1 / n_steps)).repeat(
-        n_steps
-    ) ** to_go, places
+    ratios = (above / alphas) ** (1 / n_steps)
+    return alphas.repeat(n_steps) * ratios.repeat(n_steps) ** to_go, places
 
 
 def unconverged_message(n_fits: int) -> str:
-    return (
-        f"{n_fits} fit(s) stopped before their duality gap fell below tol, and were used as they "
-        "stood; raise max_iter on the selector, or keep standardize=True."
+    return Message(
+        "{n} fit(s) stopped before their duality gap fell below {tol}, and were used as they "
+        "stood; raise {max_iter}{where}, or {keep}.",
+        n=n_fits,
+        where=Phrase(" on the selector", shell=""),
+        keep=Phrase("keep standardize=True", "drop --no-standardize", "keep standardize = TRUE"),
     )

@@ -1,18 +1,18 @@
 """The structured input-output lasso."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.settings import number
+from pystabs._public import public
 from pystabs._typing import Ints
 from pystabs.selectors._base import PenalisedSelector
-from pystabs.selectors._groups import read_groups, read_weights
+from pystabs.selectors._groups import Groups, Weights, read_groups, read_weights
 from pystabs.selectors._penalised import PenalisedProblem
-from pystabs.solvers._siol import OverlappingPenalty
+from pystabs.solvers.overlapping.penalty import OverlappingPenalty
 
 CAUTION = (
     "With SIOL or overlapping groups the stability bound can fail: on correlated data, Philipp, "
@@ -21,6 +21,7 @@ CAUTION = (
 )
 
 
+@public("pystabs")
 class SIOL(PenalisedSelector):
     """The structured input-output lasso, for several responses and overlapping groups.
 
@@ -50,7 +51,7 @@ class SIOL(PenalisedSelector):
         The theta_g and phi_h, by default the square root of the group's size.
     standardize : bool, default=True
         Scale the columns and the responses to variance 1 within the rows being fitted.
-    fit_intercept, missing, tol
+    fit_intercept, missing, tol : optional
         As in `Lasso`.
     max_iter : int, default=1000
         The most Newton steps at one penalty.
@@ -62,9 +63,15 @@ class SIOL(PenalisedSelector):
     intercept_, covariate_coef_, support_, dual_gap_, n_iter_
         As in `Lasso`.
 
+    References
+    ----------
+    Lee and Xing (2012). Leveraging input and output structures for joint mapping of epistatic and
+    marginal eQTLs. Bioinformatics 28, i137-i146.
+
     Examples
     --------
     >>> import numpy as np
+    >>> from pystabs import SIOL
     >>> X = np.random.default_rng(0).normal(size=(200, 6))
     >>> Y = X[:, :2] @ [[1, 2], [2, 1]]
     >>> SIOL([[0, 1, 2], [2, 3, 4, 5]], alpha=0.1).fit(X, Y).support_.astype(int)
@@ -74,13 +81,13 @@ class SIOL(PenalisedSelector):
 
     def __init__(
         self,
-        input_groups: Any = None,
-        output_groups: Any = "all",
+        input_groups: Groups = None,
+        output_groups: Groups | str = "all",
         alpha: float = 0.1,
         *,
         l1_weight: float = 1.0,
-        input_weights: Any = None,
-        output_weights: Any = None,
+        input_weights: Weights = None,
+        output_weights: Weights = None,
         standardize: bool = True,
         fit_intercept: bool = True,
         missing: str = "error",
@@ -119,14 +126,21 @@ class SIOL(PenalisedSelector):
         n_entries += shape[1] * sum(len(members) for members, _ in outputs)
         require_memory(48 * n_entries, "SIOL with these groups")
         l1_weight = number("l1_weight", self.l1_weight, at_least=0)
-        model = self._model(data, OverlappingPenalty(shape, l1_weight, inputs, outputs))
+        model, penalty = self._model(data), OverlappingPenalty(shape, l1_weight, inputs, outputs)
         model = replace(model, standardize_outputs=model.standardize)
         return PenalisedProblem(
-            data, model, data.responses, "SIOL", separately=False, caution=CAUTION, groups=groups
+            data,
+            model,
+            penalty,
+            data.responses,
+            "SIOL",
+            separately=False,
+            caution=CAUTION,
+            groups=groups,
         )
 
 
-def _weighted(groups: dict[str, Ints], weights: Any, role: str) -> list[tuple[Ints, float]]:
+def _weighted(groups: dict[str, Ints], weights: Weights, role: str) -> list[tuple[Ints, float]]:
     defaults = np.sqrt([len(members) for members in groups.values()])
     chosen = read_weights(weights, list(groups), defaults, role)
     return list(zip(groups.values(), chosen, strict=True))

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.settings import choice, count
+from pystabs._typing import Floats
 from pystabs.simulate._seeds import Seed, generator
 
 _N_BLOCKS = 10
@@ -14,9 +14,7 @@ _NEIGHBOUR_CORRELATION = 0.99
 _N_FACTORS = {"D": 2, "E": 10}
 
 
-def design(
-    kind: str, n_samples: int, n_features: int, *, random_state: Seed = None
-) -> NDArray[np.float64]:
+def design(kind: str, n_samples: int, n_features: int, *, random_state: Seed = None) -> Floats:
     """Draw a matrix with independent Gaussian rows.
 
     Parameters
@@ -38,6 +36,7 @@ def design(
 
     Examples
     --------
+    >>> from pystabs.simulate import design
     >>> design("C", 100, 1000, random_state=0).shape
     (100, 1000)
     """
@@ -80,6 +79,7 @@ def paper_groups(selector: str, n_features: int) -> list[list[int]]:
 
     Examples
     --------
+    >>> from pystabs.simulate import paper_groups
     >>> paper_groups("siol", 15)
     [[0, 1, 2, 3, 4, 5], [4, 5, 6, 7, 8, 9, 10], [9, 10, 11, 12, 13, 14]]
     """

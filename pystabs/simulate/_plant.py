@@ -5,21 +5,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from pystabs._inputs.genotypes import Genotypes
+from pystabs._families import DEFAULT, FAMILIES
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.matrix import Matrix, as_matrix
 from pystabs._inputs.missing import find_gaps, refusal
+from pystabs._inputs.responses import named
 from pystabs._inputs.settings import choice, count, number
 from pystabs._matrix.design import Design
+from pystabs._public import public
+from pystabs._typing import Floats, Mask
+from pystabs._wording import Message
 from pystabs.errors import InputError
-from pystabs.selectors._groups import read_groups
-from pystabs.simulate._columns import standardized_columns, varying_columns
-from pystabs.simulate._response import choose_columns, draw_response
+from pystabs.selectors._groups import Groups, read_groups
+from pystabs.simulate._response import choose_columns, draw_response, standardized_columns
 from pystabs.simulate._seeds import Seed, generator
 
 
+@public("pystabs.simulate")
 @dataclass(frozen=True, eq=False)
 class Planted:
     """A data set whose truth is known.
@@ -35,22 +39,29 @@ class Planted:
         The true effects on this scale: `X @ coef.T` is the signal in `y`, or its log odds.
     support : boolean ndarray, shaped like `coef`
         Where `coef` is not zero.
+
+    Examples
+    --------
+    >>> from pystabs.simulate import design, plant
+    >>> data = plant(design("A", 50, 20, random_state=0), 3, snr=2, random_state=0)
+    >>> data.X.shape, data.y.shape, int(data.support.sum())
+    ((50, 20), (50,), 3)
     """
 
-    X: Any
-    y: NDArray[np.float64]
-    coef: NDArray[np.float64]
-    support: NDArray[np.bool_]
+    X: Floats | pd.DataFrame
+    y: NDArray[Any]
+    coef: Floats
+    support: Mask
 
 
 def plant(
-    X: Any,
+    X: ArrayLike,
     n_signals: int,
     *,
     snr: float,
-    groups: Any = None,
+    groups: Groups = None,
     n_outputs: int = 1,
-    family: str = "gaussian",
+    family: str = DEFAULT.name,
     random_state: Seed = None,
 ) -> Planted:
     """Make a response that depends on randomly chosen columns of `X`.
@@ -82,9 +93,13 @@ def plant(
     Planted
         The data and the truth.
 
+    References
+    ----------
+    Meinshausen and Buehlmann (2010). Stability selection. JRSS B 72, 417-473, section 4.
+
     Examples
     --------
-    >>> from pystabs.simulate import design, paper_groups
+    >>> from pystabs.simulate import design, paper_groups, plant
     >>> X = design("B", 100, 40, random_state=0)
     >>> data = plant(X, 2, snr=2, groups=paper_groups("group-lasso", 40), random_state=0)
     >>> int(data.support.sum())
@@ -93,40 +108,45 @@ def plant(
     n_signals = count("n_signals", n_signals, at_least=0)
     snr = number("snr", snr, above=0)
     n_outputs = count("n_outputs", n_outputs)
-    family = choice("family", family, ("gaussian", "binomial"))
+    kind = FAMILIES[choice("family", family, FAMILIES)]()
     rng = generator(random_state, "plant")
     table = _numeric_matrix(X)
-    matrix = X if isinstance(X, Genotypes) else table.values
-    n_samples, n_features = matrix.shape
+    matrix = Design(table.values, table.missing_code)
+    n_samples, n_features = matrix.n_rows, matrix.n_columns
     require_memory(8 * n_samples * n_features, "A standardised copy of X")
     members = None
     if groups is not None:
         members = list(read_groups(groups, table.features, "groups").values())
 
-    columns = choose_columns(varying_columns(matrix), members, n_signals, rng)
-    y, effects = draw_response(
-        matrix, columns, snr=snr, n_outputs=n_outputs, family=family, rng=rng
-    )
-    coef = np.zeros((n_outputs, n_features))
+    columns = choose_columns(matrix.varying(), members, n_signals, rng)
+    y, effects = draw_response(matrix, columns, snr=snr, n_outputs=n_outputs, family=kind, rng=rng)
+    coef = np.zeros((len(effects), n_features))
     coef[:, columns] = effects
-    if n_outputs == 1:
-        y, coef = y[:, 0], coef[0]
+    support = coef != 0
+    if y.shape[1] == 1:
+        y, coef, support = y[:, 0], coef[0] if len(coef) == 1 else coef, support[0]
     standardized = standardized_columns(matrix, slice(None))
     if table.row_labels is not None:
         standardized = pd.DataFrame(
             standardized, table.row_labels, table.features.labels, copy=False
         )
-    return Planted(standardized, y, coef, coef != 0)
+    return Planted(standardized, y, coef, support)
 
 
-def _numeric_matrix(X: Any) -> Matrix:
+def _numeric_matrix(X: ArrayLike) -> Matrix:
     """Convert X as `fit` does, but refuse factors, which have no single effect to plant."""
     table = as_matrix(X, "X")
     for factor in table.features.levels:
         name = table.features.name(factor)
-        raise InputError(f"Column {name!r} of X is not numeric; code it or drop it.")
+        raise InputError(
+            Message(
+                "Column {name!r} of {X} is not numeric; code it or drop it.",
+                name=name,
+                X=named("X"),
+            )
+        )
     if table.values.shape[0] < 2:
-        raise InputError("X has 1 row; at least 2 are needed.")
+        raise InputError(Message("{X} has 1 row; at least 2 are needed.", X=named("X")))
     gaps = find_gaps(Design(table.values, table.missing_code))
     if len(gaps.rows):
         raise refusal(table, gaps, "X", "fill it or drop its row")

@@ -6,26 +6,31 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
 
+from pystabs._families import Family
+from pystabs._matrix.design import Design
+from pystabs._typing import Floats, Ints, Mask
+from pystabs._wording import Message
 from pystabs.errors import InputError
-from pystabs.simulate._columns import standardized_columns
-
-_LOGISTIC_VARIANCE = math.pi**2 / 3
 
 
 def choose_columns(
-    varies: NDArray[np.bool_],
-    groups: Sequence[NDArray[np.intp]] | None,
+    varies: Mask,
+    groups: Sequence[Ints] | None,
     n_signals: int,
     rng: np.random.Generator,
-) -> NDArray[np.intp]:
+) -> Ints:
     """Return the varying columns of `n_signals` random groups, or that many single columns."""
     candidates = np.flatnonzero(varies if groups is None else [varies[g].any() for g in groups])
     if n_signals > len(candidates):
         raise InputError(
-            f"n_signals must be at most {len(candidates)}, the number of "
-            f"{'columns' if groups is None else 'groups'} that are not constant; got {n_signals}."
+            Message(
+                "{n_signals} must be at most {most}, the number of {kind} that are not constant; "
+                "got {got}.",
+                most=len(candidates),
+                kind="columns" if groups is None else "groups",
+                got=n_signals,
+            )
         )
     chosen = rng.choice(candidates, n_signals, replace=False)
     if groups is not None and n_signals:
@@ -34,26 +39,31 @@ def choose_columns(
 
 
 def draw_response(
-    X: Any,
-    columns: NDArray[np.intp],
+    design: Design,
+    columns: Ints,
     *,
     snr: float,
     n_outputs: int,
-    family: str,
+    family: Family,
     rng: np.random.Generator,
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return y (n_samples, n_outputs) and its effects (n_outputs, len(columns)).
+) -> tuple[NDArray[Any], Floats]:
+    """Return y, with a column for each response, and the effects of the standardised columns."""
+    shape = (family.simulated_predictors(n_outputs), len(columns))
+    effects = 1 - rng.random(shape)  # In (0, 1], so that none is zero.
+    signal = standardized_columns(design, columns) @ effects.T
+    noise = math.sqrt(np.mean(signal**2) / snr) if len(columns) else 1.0
+    y, gain = family.simulate(signal, noise, rng)
+    return y, np.reshape(gain, (-1, 1)) * effects
 
-    X is an array of any numeric type, a CSC or CSR matrix, or Genotypes. The effects are those of
-    the standardised columns on y as returned, or on its log odds.
-    """
-    effects = 1 - rng.random((n_outputs, len(columns)))  # In (0, 1], so that none is zero.
-    signal = standardized_columns(X, columns) @ effects.T
-    noise_scale = math.sqrt(np.mean(signal**2) / snr) if len(columns) else 1.0
-    if family == "binomial":
-        # y is the sign of signal plus logistic noise, whose variance is fixed: scale the signal.
-        gain = math.sqrt(_LOGISTIC_VARIANCE) / noise_scale
-        return (rng.random(signal.shape) < expit(gain * signal)).astype(float), gain * effects
-    y = signal + noise_scale * rng.standard_normal(signal.shape)
-    spread = y.std(axis=0)
-    return (y - y.mean(axis=0)) / spread, effects / spread[:, None]
+
+def standardized_columns(design: Design, columns: Ints | slice) -> Floats:
+    """Return the columns with mean 0 and variance 1 (divisor n). Constant ones become zero."""
+    values = design.columns(columns).T
+    # Taking off the first row makes a constant column exactly zero, which its mean may not.
+    values -= values[0].copy()
+    largest = np.maximum(values.max(axis=0), -values.min(axis=0))
+    values /= np.where(largest > 0, largest, 1)  # Squares can now neither overflow nor vanish.
+    values -= values.mean(axis=0)
+    spread = np.sqrt(np.einsum("ij,ij->j", values, values) / len(values))
+    values /= np.where(largest > 0, spread, 1)
+    return values

@@ -5,11 +5,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pystabs._public import public
 from pystabs.errors import InputError
 
 
+@public("pystabs.simulate")
 class Score(NamedTuple):
-    """How many selected elements are in the truth, and how many are not."""
+    """How many selected elements are in the truth, and how many are not.
+
+    Attributes
+    ----------
+    true_positives, false_positives : int
+        The two counts.
+
+    Examples
+    --------
+    >>> from pystabs.simulate import score
+    >>> score([True, True], [True, False]).false_positives
+    1
+    """
 
     true_positives: int
     false_positives: int
@@ -30,6 +44,7 @@ def score(selected: ArrayLike, truth: ArrayLike) -> Score:
 
     Examples
     --------
+    >>> from pystabs.simulate import score
     >>> score([True, True, False], [True, False, True])
     Score(true_positives=1, false_positives=1)
     """

@@ -1,6 +1,8 @@
-"""Batched path solvers: arrays in, arrays out. Nothing here is public.
+"""Penalised regression on many subsets of the rows at once. Nothing here is public.
 
-`_tracer` drives the work. It keeps a small working set of columns for each row subset
-(`_working_sets`), solves on those alone (`_gaussian`, `_logistic`, `_siol`), and proves with one
-shared matrix product (`_screen`) that no other column belongs in any model.
+`path` follows a batch of subsets down one grid of penalties, solves each on a small working set of
+columns, and proves that no other column belongs in any model. `disjoint` (lasso, elastic net,
+group lasso) and `overlapping` (SIOL) each give it a penalty, which solves on a working set.
+
+Throughout, a gradient is that of the mean log likelihood, ``X'r / n``, and so points downhill.
 """

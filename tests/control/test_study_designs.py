@@ -18,7 +18,7 @@ from pystabs import (
     StabilitySelection,
 )
 from pystabs._inputs.dataset import prepare
-from pystabs.control._clean import clean_pvalues
+from pystabs.control._clean import clean_tests
 from tests.oracles import lars_supports, planted, standardised, t_test_pvalues
 
 methods = pytest.mark.parametrize("method", [StabilitySelection, ScreenAndClean, CrossValidation])
@@ -35,7 +35,7 @@ def row_sets(fitted):
 
 def pvalues_of(X, y, **options):
     data = prepare(X, y, **options)
-    return clean_pvalues(data, np.ones(len(y), bool), 0, np.arange(X.shape[1]))
+    return clean_tests(data, np.ones(len(y), bool), 0, np.arange(X.shape[1])).pvalues
 
 
 @methods

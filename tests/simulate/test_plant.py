@@ -7,9 +7,10 @@ import statsmodels.api as sm
 from scipy import sparse, stats
 
 from pystabs import InputError
+from pystabs._families import DEFAULT
 from pystabs._inputs.genotypes import MISSING_CALL, Genotypes
+from pystabs._matrix.design import Design
 from pystabs.simulate import design, paper_groups, plant
-from pystabs.simulate._columns import varying_columns
 from pystabs.simulate._response import choose_columns, draw_response
 
 CALLS = np.random.default_rng(0).integers(0, 3, (40, 12), dtype=np.int8)
@@ -96,11 +97,11 @@ def test_genotypes_keep_their_names_and_missing_calls_take_the_mean():
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_array, sparse.csr_array])
 def test_a_response_is_drawn_without_copying_the_matrix(form):
     rng = np.random.default_rng(0)
-    X = form(rng.integers(0, 3, (400, 5000), dtype=np.int8))
-    varies = varying_columns(X)
+    X = Design(form(rng.integers(0, 3, (400, 5000), dtype=np.int8)))
+    varies = X.varying()
     tracemalloc.start()
     columns = choose_columns(varies, None, 5, rng)
-    draw_response(X, columns, snr=1, n_outputs=1, family="gaussian", rng=rng)
+    draw_response(X, columns, snr=1, n_outputs=1, family=DEFAULT, rng=rng)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 400 * 5000 / 5

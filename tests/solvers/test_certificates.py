@@ -5,12 +5,13 @@ import pytest
 from scipy import sparse
 
 from pystabs import SIOL, Lasso, StabilitySelection, simulate
+from pystabs._families import DEFAULT, Outcome
 from pystabs._matrix import design as _design
 from pystabs._matrix.design import Design
-from pystabs.solvers._disjoint import DisjointPenalty
-from pystabs.solvers._problem import Model
-from pystabs.solvers._refit import least_squares_path
-from pystabs.solvers._tracer import Tracer
+from pystabs._matrix.least_squares import least_squares_path
+from pystabs.solvers.disjoint.penalty import DisjointPenalty
+from pystabs.solvers.path.batch import PathBatch
+from pystabs.solvers.path.model import Model
 
 
 def awkward_matrix(rng, n_rows, n_columns):
@@ -26,13 +27,15 @@ def awkward_matrix(rng, n_rows, n_columns):
     return X
 
 
-def traced(model, rows, y, alphas):
-    tracer = Tracer(model, rows, y[None, None], alphas)
+def traced(design, penalty, rows, y, alphas):
+    outcome = Outcome(y, np.ones(len(y)), np.zeros((1, len(y))))
+    model = Model(design, np.empty((0, len(y))), DEFAULT, outcome)
+    batch = PathBatch(model, penalty, rows, y[None, None], alphas)
     coefs = np.zeros((len(rows), len(alphas), model.design.n_columns))
-    while (tracer.depths < len(alphas)).any():
-        found = tracer.advance(np.full(len(rows), len(alphas)))
+    while (batch.depths < len(alphas)).any():
+        found = batch.advance(np.full(len(rows), len(alphas)))
         coefs[found.subset, found.step, found.column] = found.coef
-    return coefs, tracer.gaps
+    return coefs, batch.gaps
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -43,13 +46,9 @@ def test_optimality_conditions_hold_everywhere(seed):
     y = X[:, 10] - X[:, -1] + (X[:, 8] > 0) + rng.normal(size=n_rows)
     rows = rng.random((5, n_rows)) < 0.6
     weights = size**0.5 * rng.uniform(0.5, 2, n_columns // size) ** (seed % 2)
-    model = Model(
-        Design(X),
-        np.empty((0, n_rows)),
-        DisjointPenalty(np.arange(n_columns) // size, weights, 1.0),
-    )
+    penalty = DisjointPenalty(np.arange(n_columns) // size, weights, 1.0)
     alphas = 2 * y.std() * 0.98 ** np.arange(250)
-    coefs, gaps = traced(model, rows, y, alphas)
+    coefs, gaps = traced(Design(X), penalty, rows, y, alphas)
 
     assert gaps.max() < 1e-7
     for mask, path in zip(rows, coefs, strict=True):
@@ -81,7 +80,8 @@ def test_siol_screening_changes_no_solution(seed, monkeypatch):
     alphas = selector.path(X, Y).alphas[:110]
     screened = selector.path(X, Y, alphas)
     monkeypatch.setattr(
-        "pystabs.solvers._siol.OverlappingPenalty.candidates", lambda _, reach, member: ~member
+        "pystabs.solvers.overlapping.penalty.OverlappingPenalty.candidates",
+        lambda _, bounds, member: ~member,
     )
     whole = selector.path(X, Y, alphas)
     assert max(screened.dual_gaps.max(), whole.dual_gaps.max()) < 1e-6
@@ -115,11 +115,13 @@ def test_missing_calls_act_as_the_mean():
     absent = rng.random(calls.shape) < 0.1
     filled = np.where(absent, np.ma.array(calls, mask=absent).mean(axis=0).data, calls)
     design = Design(np.where(absent, -127, calls).astype(np.int8), missing=-127)
-    model = Model(design, np.empty((0, 60)), DisjointPenalty(np.arange(40), np.ones(40), 1.0))
+    penalty = DisjointPenalty(np.arange(40), np.ones(40), 1.0)
     expected = Lasso().path(filled, y, 0.98 ** np.arange(150))
     assert design.count_missing() == absent.sum()
     np.testing.assert_allclose(
-        traced(model, np.ones((1, 60), bool), y, expected.alphas)[0][0], expected.coefs, atol=1e-9
+        traced(design, penalty, np.ones((1, 60), bool), y, expected.alphas)[0][0],
+        expected.coefs,
+        atol=1e-9,
     )
 
 

@@ -129,7 +129,7 @@ def _effects(data: Dataset, units: Units, response: int, placed: Placed) -> tupl
 
 def _coefficients(data: Dataset, response: int, table: Floats) -> Floats:
     terms = np.vstack([table, data.covariates, np.ones(data.n_rows)]).T
-    if data.classes is None:
+    if data.family.is_linear:
         return np.linalg.lstsq(terms, data.responses[response])[0][None, : len(table)]
     from sklearn.linear_model import LogisticRegression
 

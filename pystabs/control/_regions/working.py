@@ -34,7 +34,7 @@ class Regression(NamedTuple):
 def derivatives(data: Dataset, response: int, predictor: Floats) -> tuple[Floats, Floats]:
     """Return each row's score (predictors, rows) and weight (rows,)."""
     y = data.responses[response]
-    if data.classes is None:
+    if data.family.is_linear:
         return y - predictor, np.ones(len(y))
     mean = expit(predictor)
     return y - mean, (mean * (1 - mean))[0]
@@ -59,7 +59,7 @@ class Working:
         # Where heavy rows are also the noisy ones, scores vary more than least squares expects.
         squares = (residuals**2).sum(axis=0) + 1e-300
         # A fit near separation leaves small residuals, which must not pass for little noise.
-        self._unseen = 0.0 if data.classes is None else max(residuals.size - squares.sum(), 0.0)
+        self._unseen = 0.0 if data.family.is_linear else max(residuals.size - squares.sum(), 0.0)
         self._inflation = max(np.average(squares, weights=self._roots**2) / squares.mean(), 1)
 
     def columns(self, table: Floats) -> Floats:
@@ -93,7 +93,7 @@ def _expansion(
     data: Dataset, response: int, known: Floats, leads: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Return the fitted predictor, the roots of the rows' weights, and the weighted residuals."""
-    is_linear = data.classes is None
+    is_linear = data.family.is_linear
     if is_linear:  # A column that few rows carry could fit an outlier, and hide it from the ranks.
         leads = leads[(leads**4).mean(axis=1) < max(data.n_rows / FEW_CARRIERS, FEW_CARRIERS)]
     terms = np.vstack([known, leads])

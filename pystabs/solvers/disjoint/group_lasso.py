@@ -3,17 +3,19 @@
 Away from zero the objective is smooth, so Newton's method converges in a few steps however
 correlated the columns are. A group whose norm a step would take through zero leaves. A group
 enters only when it is further from optimality than every active one, which keeps out copies.
-`gradient` is ``X'r / n`` throughout, the negative gradient of the loss.
+The objective is Yuan and Lin's (2006); active sets for it go back to Roth and Fischer (2008).
 """
 
 import math
 
 from pystabs._jit import subroutine
+from pystabs._matrix.linalg import dot, factorise, solve
 from pystabs._typing import Floats
-from pystabs.solvers._gram import Active, Gram, Terms, complete_rows, follow_move
-from pystabs.solvers._linalg import dot, factorise, solve
+from pystabs.solvers.disjoint.quadratic import Active, Terms
+from pystabs.solvers.path.gram import Gram, complete_rows, follow_move
 
 STALE_RATE = 0.1  # An old Hessian serves while each step shrinks the error by this factor.
+HALVINGS = 4  # A Newton step that is no use at an eighth of its length gives way to proximal ones.
 
 
 @subroutine
@@ -26,7 +28,7 @@ def group_descend(
         move[j] = 0.0
     last_error = math.inf
     for n_steps in range(terms.max_iter):
-        error, entering = _survey(terms, alpha, coefs, gradient, norms, errors)
+        error, entering = _check_optimality(terms, alpha, coefs, gradient, norms, errors)
         if entering >= 0:
             _enter(gram, terms, alpha, entering, coefs, gradient, move)
             active.size[0] = -1
@@ -45,51 +47,60 @@ def group_descend(
 
 
 @subroutine
-def _survey(
+def _check_optimality(
     terms: Terms, alpha: float, coefs: Floats, gradient: Floats, norms: Floats, errors: Floats
 ) -> tuple[float, int]:
-    """Fill in norms and errors. Return the worst active error, in tolerances, and who enters."""
+    """Fill in the groups' norms and the active columns' errors in the optimality conditions.
+
+    Returns the worst of those errors, in tolerances, and the group that should enter, or -1.
+    """
     starts = terms.starts
     worst_error, entering, worst_excess = 0.0, -1, 0.0
-    for u in range(len(terms.labels)):
-        weight = alpha * terms.weights[u]
-        radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
-        size = pull = 0.0
-        for j in range(starts[u], starts[u + 1]):
-            size += coefs[j] * coefs[j]
-            pull += gradient[j] * gradient[j]
-        tolerance = terms.precision * radius + terms.noise[u]
-        norms[u] = 0.0
-        if size > 0:
-            norms[u] = math.sqrt(size)
-            slope, total = radius / norms[u] + ridge, 0.0
-            for j in range(starts[u], starts[u + 1]):
+    for g in range(len(terms.labels)):
+        weight = alpha * terms.weights[g]
+        threshold, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
+        squares = gradient_squares = 0.0
+        for j in range(starts[g], starts[g + 1]):
+            squares += coefs[j] * coefs[j]
+            gradient_squares += gradient[j] * gradient[j]
+        tolerance = terms.precision * threshold + terms.noise[g]
+        norms[g] = 0.0
+        if squares > 0:
+            norms[g] = math.sqrt(squares)
+            slope, total = threshold / norms[g] + ridge, 0.0
+            for j in range(starts[g], starts[g + 1]):
                 errors[j] = gradient[j] - slope * coefs[j]
                 total += errors[j] * errors[j]
             worst_error = max(worst_error, math.sqrt(total) / tolerance)
-        elif pull > radius * radius:
-            excess = (math.sqrt(pull) - radius) / tolerance
-            is_earlier = entering < 0 or terms.labels[u] < terms.labels[entering]
+        elif gradient_squares > threshold * threshold:
+            excess = (math.sqrt(gradient_squares) - threshold) / tolerance
+            is_earlier = entering < 0 or terms.labels[g] < terms.labels[entering]
             if excess > worst_excess + (-1 if is_earlier else 1):
-                entering, worst_excess = u, excess
+                entering, worst_excess = g, excess
     return worst_error, entering if worst_excess > worst_error + 1 else -1
 
 
 @subroutine
 def _enter(
-    gram: Gram, terms: Terms, alpha: float, unit: int, coefs: Floats, gradient: Floats, move: Floats
+    gram: Gram,
+    terms: Terms,
+    alpha: float,
+    group: int,
+    coefs: Floats,
+    gradient: Floats,
+    move: Floats,
 ) -> None:
-    """Minimise along the unit's gradient."""
-    start, stop = terms.starts[unit], terms.starts[unit + 1]
-    weight = alpha * terms.weights[unit]
-    radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
+    """Minimise along the group's gradient."""
+    start, stop = terms.starts[group], terms.starts[group + 1]
+    weight = alpha * terms.weights[group]
+    threshold, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
     for j in range(start, stop, 4):
         complete_rows(gram, j, min(j + 1, stop - 1), min(j + 2, stop - 1), min(j + 3, stop - 1))
     squared = dot(gradient, gradient, start, stop)
     curvature = ridge * squared
     for j in range(start, stop):
         curvature += gradient[j] * dot(gram.products[gram.slot[j]], gradient, start, stop)
-    length = (squared - radius * math.sqrt(squared)) / curvature
+    length = (squared - threshold * math.sqrt(squared)) / curvature
     for j in range(start, stop):
         coefs[j] = move[j] = length * gradient[j]
 
@@ -100,25 +111,27 @@ def _factorise_hessian(
 ) -> None:
     columns, hessian, norms, starts = active.columns, active.factor, active.scratch[1], terms.starts
     size = 0
-    for u in range(len(terms.labels)):
-        if norms[u] > 0:
-            for j in range(starts[u], starts[u + 1]):
+    for g in range(len(terms.labels)):
+        if norms[g] > 0:
+            for j in range(starts[g], starts[g + 1]):
                 columns[size] = j
                 size += 1
     i = 0
-    for u in range(len(terms.labels)):
-        if norms[u] > 0:
-            weight = alpha * terms.weights[u]
-            radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
-            bend, inverse = radius / norms[u], 1 / norms[u]
-            for j in range(starts[u], starts[u + 1]):
+    for g in range(len(terms.labels)):
+        if norms[g] > 0:
+            weight = alpha * terms.weights[g]
+            threshold, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
+            curvature, inverse = threshold / norms[g], 1 / norms[g]
+            for j in range(starts[g], starts[g + 1]):
                 row = gram.slot[j]
                 for k in range(i, size):
                     hessian[i, k] = gram.products[row, columns[k]]
-                if starts[u + 1] - starts[u] > 1:  # A lone column's penalty does not bend.
-                    hessian[i, i] += bend
-                    for k in range(starts[u + 1] - j):
-                        hessian[i, i + k] -= bend * (coefs[j] * inverse) * (coefs[j + k] * inverse)
+                if starts[g + 1] - starts[g] > 1:  # An absolute value has no curvature.
+                    hessian[i, i] += curvature
+                    for k in range(starts[g + 1] - j):
+                        hessian[i, i + k] -= (
+                            curvature * (coefs[j] * inverse) * (coefs[j + k] * inverse)
+                        )
                 hessian[i, i] += ridge
                 if hessian[i, i] == 0:  # A constant column in an unpenalised group.
                     hessian[i, i] = 1.0
@@ -131,7 +144,7 @@ def _factorise_hessian(
 def _newton_step(
     gram: Gram, terms: Terms, active: Active, alpha: float, coefs: Floats, gradient: Floats
 ) -> bool:
-    """Take a step that lowers the objective, if one is found."""
+    """Take a step that lowers the objective. Return False if it was halved, or none was found."""
     columns, size, starts = active.columns, active.size[0], terms.starts
     norms, errors = active.scratch[1], active.scratch[2]
     direction, move, trial = active.scratch[3], active.scratch[4], active.scratch[5]
@@ -142,13 +155,13 @@ def _newton_step(
         direction[columns[k]] = trial[k]
 
     length, leaving = 1.0, -1
-    for u in range(len(terms.labels)):
-        if norms[u] > 0 and terms.weights[u] > 0:
-            inward = -dot(coefs, direction, starts[u], starts[u + 1])
-            if length * inward >= norms[u] * norms[u]:
-                length, leaving = norms[u] * norms[u] / inward, u
+    for g in range(len(terms.labels)):
+        if norms[g] > 0 and terms.weights[g] > 0:
+            inward = -dot(coefs, direction, starts[g], starts[g + 1])
+            if length * inward >= norms[g] * norms[g]:
+                length, leaving = norms[g] * norms[g] / inward, g
 
-    for _ in range(4):
+    for _ in range(HALVINGS):
         for j in range(gram.width):
             trial[j] = gradient[j]
         for k in range(size):
@@ -160,16 +173,16 @@ def _newton_step(
 
         # Differences of norms are formed without cancellation, to judge steps near the optimum.
         change = 0.0
-        for u in range(len(terms.labels)):
-            if norms[u] > 0:
+        for g in range(len(terms.labels)):
+            if norms[g] > 0:
                 growth = 0.0
-                for j in range(starts[u], starts[u + 1]):
-                    step = -coefs[j] if u == leaving else length * direction[j]
+                for j in range(starts[g], starts[g + 1]):
+                    step = -coefs[j] if g == leaving else length * direction[j]
                     growth += step * (2 * coefs[j] + step)
                     change -= step * (gradient[j] + trial[j]) / 2
-                new_norm = math.sqrt(max(norms[u] * norms[u] + growth, 0.0))
-                slope = terms.l1_ratio / (norms[u] + new_norm) + (1 - terms.l1_ratio) / 2
-                change += alpha * terms.weights[u] * growth * slope
+                new_norm = math.sqrt(max(norms[g] * norms[g] + growth, 0.0))
+                slope = terms.l1_ratio / (norms[g] + new_norm) + (1 - terms.l1_ratio) / 2
+                change += alpha * terms.weights[g] * growth * slope
         if change < 0:
             for k in range(size):
                 coefs[columns[k]] += length * direction[columns[k]]
@@ -190,17 +203,17 @@ def _proximal_sweep(
 ) -> None:
     """Take a proximal gradient step in each active group: slow, but sure to make progress."""
     norms, move, starts = active.scratch[1], active.scratch[4], terms.starts
-    for u in range(len(terms.labels)):
-        if norms[u] > 0:
+    for g in range(len(terms.labels)):
+        if norms[g] > 0:
             trace = squared = 0.0
-            for j in range(starts[u], starts[u + 1]):
+            for j in range(starts[g], starts[g + 1]):
                 trace += gram.products[gram.slot[j], j]
-            for j in range(starts[u], starts[u + 1]):
+            for j in range(starts[g], starts[g + 1]):
                 squared += (trace * coefs[j] + gradient[j]) ** 2
-            weight = alpha * terms.weights[u]
-            radius, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
-            keep = 1 - radius / math.sqrt(squared) if squared > radius * radius else 0.0
-            for j in range(starts[u], starts[u + 1]):
+            weight = alpha * terms.weights[g]
+            threshold, ridge = terms.l1_ratio * weight, (1 - terms.l1_ratio) * weight
+            keep = 1 - threshold / math.sqrt(squared) if squared > threshold * threshold else 0.0
+            for j in range(starts[g], starts[g + 1]):
                 updated = keep * (trace * coefs[j] + gradient[j]) / (trace + ridge)
                 coefs[j], move[j] = updated, updated - coefs[j]
             follow_move(gram, move, gradient, active.indices)

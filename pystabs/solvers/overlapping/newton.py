@@ -1,10 +1,12 @@
 """SIOL at one penalty on a working set, by a primal-dual Newton method.
 
 Along a chain of overlapping groups, coefficients fade by orders of magnitude, which stalls
-proximal methods; Newton's method does not notice scale. Each norm is rounded off within a tiny
-distance `soft` of zero (Huber's function), and whatever lies within it counts as zero in the fit.
-A norm has no curvature along its own direction. It is given some while its dual vector, predicted
-by the last step, disagrees with that direction, which lets groups reach zero without overshooting.
+proximal methods; Newton's method does not notice scale. Each norm is replaced by Huber's
+function within a tiny distance of zero, and whatever lies within it counts as zero in the fit.
+
+A norm has no curvature along its own direction, so plain Newton steps overshoot zero. As Chan,
+Golub and Mulet (1999) do for total variation, each group also has a dual vector, which tends to its
+direction. The norm loses its curvature only as far as the two are aligned.
 """
 
 import math
@@ -13,59 +15,60 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs._jit import allocating_subroutine, span, subroutine
+from pystabs._matrix.linalg import dot
 from pystabs._typing import Floats
-from pystabs.solvers._gram import Gram, complete_all, follow_move
-from pystabs.solvers._linalg import dot
-from pystabs.solvers._overlap import Groups, factorise_curvature
-from pystabs.solvers._siol_system import (
+from pystabs.solvers.overlapping.curvature import Groups, RankOnes, factorise_curvature
+from pystabs.solvers.overlapping.linear_system import (
     Blocks,
     add_blocks,
     conjugate_gradients,
     gather_blocks,
     largest_size,
 )
+from pystabs.solvers.path.gram import Gram, complete_all, follow_move
 
-TRUSTED_STEP = 0.05
-LEAST_DAMPING = 1e-3
+# These were chosen by counting steps on the benchmarks, and change no solution.
+TRUSTED_STEP = 0.05  # Relative to the response and the fit; a longer step is damped and retried.
+LEAST_DAMPING = 1e-3  # Levenberg and Marquardt's, relative to the Gram matrix's diagonal.
 FULL_STEPS = 30  # Full steps may raise the objective. Later ones must not, or they could cycle.
 
 
-class Rounded(NamedTuple):
+class Smoothed(NamedTuple):
     """One subset's problem. Coefficient ``output * width + column`` is one element."""
 
     gram: Gram
     groups: Groups
     l1_weight: float
-    soft: float
+    smoothing: float  # The distance from zero within which norms are smoothed.
     spread: float  # Of the responses.
-    targets: Floats  # The gradient of the empty model.
+    null_gradients: Floats
     diagonal: Floats  # Of the Gram matrix.
 
 
 class Point(NamedTuple):
     coefs: Floats
     gradient: Floats  # X'r / n
-    errors: Floats  # The gradient less that of the rounded penalty.
+    errors: Floats  # The gradient less that of the smoothed penalty.
     norms: Floats  # Of each group.
-    agreement: Floats  # Of each group's dual vector with its direction, from 0 to 1.
-    l1_agreement: Floats
+    alignment: Floats  # Of each group's dual vector with its direction, from 0 to 1.
+    l1_alignment: Floats
 
 
 @subroutine
-def beyond(value: float, soft: float) -> float:
+def soft_threshold(value: float, smoothing: float) -> float:
     """Return the part of a coefficient that counts in the fit."""
-    return value - min(max(value, -soft), soft)
+    return value - min(max(value, -smoothing), smoothing)
 
 
 @allocating_subroutine
 def newton_descend(
-    problem: Rounded, point: Point, alpha: float, tolerance: float, max_iter: int
+    problem: Smoothed, point: Point, alpha: float, tolerance: float, max_iter: int
 ) -> int:
     """Move the point to the optimum, and return the number of Newton steps taken."""
     size, n_entries = len(point.coefs), len(problem.groups.members)
     vectors = np.empty((7, size))
     inverse_diagonal, step = vectors[0], vectors[1]
-    bent = Groups(
+    rank_ones = RankOnes(
         np.empty(len(point.norms) + 1, np.int64), np.empty(n_entries, np.int64), np.empty(n_entries)
     )
     held = np.empty(size, np.bool_)
@@ -79,16 +82,16 @@ def newton_descend(
             return n_steps
         grown = False
         for e in range(size):
-            if abs(point.coefs[e]) > problem.soft and not held[e]:
+            if abs(point.coefs[e]) > problem.smoothing and not held[e]:
                 held[e] = grown = True
         if grown:
             blocks = gather_blocks(problem.gram, held)
-        n_bent = _linearise(problem, point, alpha, damping, inverse_diagonal, bent)
-        used = Groups(bent.starts[: n_bent + 1], bent.members, bent.radii)
+        n_terms = _linearise(problem, point, alpha, damping, inverse_diagonal, rank_ones)
+        used = RankOnes(rank_ones.starts[: n_terms + 1], rank_ones.members, rank_ones.entries)
         curvature = factorise_curvature(inverse_diagonal, used, capacity)
-        capacity = len(curvature.rows) - n_bent
+        capacity = len(curvature.rows) - n_terms
         conjugate_gradients(curvature, blocks, point.errors, error, tolerance, step, vectors[2:])
-        if _is_wild(problem, point.coefs, step):
+        if _is_too_long(problem, point.coefs, step):
             damping = max(10 * damping, LEAST_DAMPING)
             continue
         damping /= 3
@@ -102,31 +105,37 @@ def newton_descend(
 
 
 @allocating_subroutine
-def _evaluate(problem: Rounded, point: Point, alpha: float) -> float:
+def _evaluate(problem: Smoothed, point: Point, alpha: float) -> float:
     """Fill in the gradient, norms and errors, and return the largest error."""
-    width, soft, (starts, members, radii) = problem.gram.width, problem.soft, problem.groups
+    width, smoothing, (starts, members, weights) = (
+        problem.gram.width,
+        problem.smoothing,
+        problem.groups,
+    )
     coefs, gradient, errors = point.coefs, point.gradient, point.errors
     rows = np.empty(width, np.int64)
     for e in range(len(coefs)):
-        errors[e], gradient[e] = beyond(coefs[e], soft), problem.targets[e]
+        errors[e], gradient[e] = soft_threshold(coefs[e], smoothing), problem.null_gradients[e]
     for at in range(0, len(coefs), width):
         complete_all(problem.gram, errors[at : at + width], rows)
         follow_move(problem.gram, errors[at : at + width], gradient[at : at + width], rows)
     for e in range(len(coefs)):
-        errors[e] = gradient[e] - alpha * problem.l1_weight * coefs[e] / max(abs(coefs[e]), soft)
-    for g in range(len(radii)):
+        errors[e] = gradient[e] - alpha * problem.l1_weight * coefs[e] / max(
+            abs(coefs[e]), smoothing
+        )
+    for g in range(len(weights)):
         total = 0.0
         for k in span(starts[g], starts[g + 1]):
             total += coefs[np.uint64(members[k])] ** 2
         point.norms[g] = math.sqrt(total)
-        slope = alpha * radii[g] / max(point.norms[g], soft)
+        slope = alpha * weights[g] / max(point.norms[g], smoothing)
         for k in span(starts[g], starts[g + 1]):
             errors[np.uint64(members[k])] -= slope * coefs[np.uint64(members[k])]
     return largest_size(errors)
 
 
 @subroutine
-def _is_wild(problem: Rounded, coefs: Floats, step: Floats) -> bool:
+def _is_too_long(problem: Smoothed, coefs: Floats, step: Floats) -> bool:
     """Whether a step is too long to trust, as it is when there are more coefficients than rows."""
     longest = largest = 0.0
     for e in range(len(step)):
@@ -137,95 +146,100 @@ def _is_wild(problem: Rounded, coefs: Floats, step: Floats) -> bool:
 
 @subroutine
 def _linearise(
-    problem: Rounded,
+    problem: Smoothed,
     point: Point,
     alpha: float,
     damping: float,
     inverse_diagonal: Floats,
-    bent: Groups,
+    rank_ones: RankOnes,
 ) -> int:
-    """Fill in the penalty's curvature plus the Gram diagonal. Return how many groups bend."""
-    coefs, soft, (starts, members, radii) = point.coefs, problem.soft, problem.groups
+    """Fill in the penalty's curvature plus the Gram diagonal. Return its number of rank ones."""
+    coefs, smoothing, (starts, members, weights) = point.coefs, problem.smoothing, problem.groups
     diagonal = inverse_diagonal
     for e in range(len(coefs)):
         size = abs(coefs[e])
-        bend = (1 - point.l1_agreement[e]) / size if size > soft else 1 / soft
-        diagonal[e] = (1 + damping) * problem.diagonal[e] + alpha * problem.l1_weight * bend
-    n_bent = count = bent.starts[0] = 0
-    for g in range(len(radii)):
+        curvature = (1 - point.l1_alignment[e]) / size if size > smoothing else 1 / smoothing
+        diagonal[e] = (1 + damping) * problem.diagonal[e] + alpha * problem.l1_weight * curvature
+    n_terms = count = rank_ones.starts[0] = 0
+    for g in range(len(weights)):
         norm = point.norms[g]
-        slope = alpha * radii[g] / max(norm, soft)
+        slope = alpha * weights[g] / max(norm, smoothing)
         for k in span(starts[g], starts[g + 1]):
             diagonal[np.uint64(members[k])] += slope
-        if norm > soft and point.agreement[g] > 0:
-            scale = math.sqrt(slope * point.agreement[g]) / norm
+        if norm > smoothing and point.alignment[g] > 0:
+            scale = math.sqrt(slope * point.alignment[g]) / norm
             for k in span(starts[g], starts[g + 1]):
-                bent.members[count] = members[k]
-                bent.radii[count] = scale * coefs[np.uint64(members[k])]
+                rank_ones.members[count] = members[k]
+                rank_ones.entries[count] = scale * coefs[np.uint64(members[k])]
                 count += 1
-            n_bent += 1
-            bent.starts[n_bent] = count
+            n_terms += 1
+            rank_ones.starts[n_terms] = count
     for e in range(len(coefs)):
         inverse_diagonal[e] = 1 / diagonal[e]
-    return n_bent
+    return n_terms
 
 
 @subroutine
-def _take_step(problem: Rounded, point: Point, step: Floats, length: float) -> None:
+def _take_step(problem: Smoothed, point: Point, step: Floats, length: float) -> None:
     """Move the coefficients, and compare each predicted dual vector with its new direction."""
-    coefs, soft, (starts, members, radii) = point.coefs, problem.soft, problem.groups
-    for g in range(len(radii)):
+    coefs, smoothing, (starts, members, weights) = point.coefs, problem.smoothing, problem.groups
+    for g in range(len(weights)):
         cross = squares = 0.0
         for k in span(starts[g], starts[g + 1]):
             member = np.uint64(members[k])
             cross += coefs[member] * step[member]
             squares += step[member] * step[member]
-        point.agreement[g] = _agreement(
-            point.norms[g], length * cross, length * length * squares, point.agreement[g], soft
+        point.alignment[g] = _alignment(
+            point.norms[g], length * cross, length * length * squares, point.alignment[g], smoothing
         )
     for e in range(len(coefs)):
         move = length * step[e]
-        point.l1_agreement[e] = _agreement(
-            abs(coefs[e]), coefs[e] * move, move * move, point.l1_agreement[e], soft
+        point.l1_alignment[e] = _alignment(
+            abs(coefs[e]), coefs[e] * move, move * move, point.l1_alignment[e], smoothing
         )
         coefs[e] += move
 
 
 @subroutine
-def _agreement(norm: float, cross: float, squares: float, agreement: float, soft: float) -> float:
-    """For x of this norm and a step s, the predicted dual is (keep x + s) / max(norm, soft)."""
-    keep = 1 - agreement * cross / (norm * norm) if norm > soft else 1.0
+def _alignment(
+    norm: float, cross: float, squares: float, alignment: float, smoothing: float
+) -> float:
+    """Return the cosine of x + s with the predicted dual, shrunk if that is shorter than 1.
+
+    x has this norm, `cross` is x's and `squares` is s's. The dual is (keep x + s) / |x|.
+    """
+    keep = 1 - alignment * cross / (norm * norm) if norm > smoothing else 1.0
     dual = keep * keep * norm * norm + 2 * keep * cross + squares
     moved = norm * norm + 2 * cross + squares
     overlap = keep * norm * norm + (1 + keep) * cross + squares
-    scale = math.sqrt(max(max(dual, max(norm, soft) ** 2) * moved, 1e-300))
+    scale = math.sqrt(max(max(dual, max(norm, smoothing) ** 2) * moved, 1e-300))
     return min(max(overlap / scale, 0.0), 1.0)
 
 
 @subroutine
 def _line_minimum(
-    problem: Rounded, point: Point, alpha: float, blocks: Blocks, step: Floats, image: Floats
+    problem: Smoothed, point: Point, alpha: float, blocks: Blocks, step: Floats, image: Floats
 ) -> float:
     """Return the length, at most 1, that minimises the objective along the step."""
-    coefs, soft, (starts, members, radii) = point.coefs, problem.soft, problem.groups
+    coefs, smoothing, (starts, members, weights) = point.coefs, problem.smoothing, problem.groups
     for e in range(len(step)):
         image[e] = problem.diagonal[e] * step[e]
     add_blocks(blocks, step, image)
-    fall, bend = dot(point.gradient, step, 0, len(step)), dot(image, step, 0, len(step))
+    descent, curvature = dot(point.gradient, step, 0, len(step)), dot(image, step, 0, len(step))
     low, high = 0.0, 2.0
-    for _ in range(40):
+    for _ in range(40):  # Bisection on the slope, to 12 digits.
         length, slope = (low + high) / 2, 0.0
         for e in range(len(step)):
             moved = coefs[e] + length * step[e]
-            slope += problem.l1_weight * step[e] * moved / max(abs(moved), soft)
-        for g in range(len(radii)):
+            slope += problem.l1_weight * step[e] * moved / max(abs(moved), smoothing)
+        for g in range(len(weights)):
             cross = squares = 0.0
             for k in span(starts[g], starts[g + 1]):
                 moved = coefs[members[k]] + length * step[members[k]]
                 cross += moved * step[members[k]]
                 squares += moved * moved
-            slope += radii[g] * cross / max(math.sqrt(squares), soft)
-        if alpha * slope + length * bend > fall:
+            slope += weights[g] * cross / max(math.sqrt(squares), smoothing)
+        if alpha * slope + length * curvature > descent:
             high = length
         elif length == 1:
             return 1.0

@@ -5,23 +5,22 @@ import math
 import numpy as np
 
 from pystabs._jit import allocating_kernel, subroutine
+from pystabs._matrix.linalg import mean_square
 from pystabs._typing import Floats, Ints
-from pystabs.solvers._arrays import Arrays
-from pystabs.solvers._gram import (
+from pystabs.solvers.disjoint.group_lasso import group_descend
+from pystabs.solvers.disjoint.lasso import lasso_descend
+from pystabs.solvers.disjoint.quadratic import (
     Active,
-    Gram,
     Terms,
     complete_active,
     duality_gap,
-    follow_move,
-    mean_square,
     new_active,
     new_terms,
     subtract_fit,
 )
-from pystabs.solvers._group_lasso import group_descend
-from pystabs.solvers._lasso import lasso_descend
-from pystabs.solvers._problem import Segment
+from pystabs.solvers.path.gram import Gram, follow_move
+from pystabs.solvers.path.model import Segment
+from pystabs.solvers.path.state import State
 
 
 @subroutine
@@ -44,28 +43,31 @@ def descend(
 
 
 @allocating_kernel
-def solve_gaussian(
-    sets: Arrays,
+def solve_least_squares(
+    state: State,
     segment: Segment,
-    units: Ints,
+    groups: Ints,
     grouped: bool | None,
     weights: Floats,
     l1_ratio: float,
     precision: float,
     max_iter: int,
 ) -> None:
+    """Fill in the segment for every subset, starting each penalty from the last solution."""
     for i in range(len(segment.lengths)):
         if segment.lengths[i] == 0:
             continue
-        n_rows, width = sets.n_rows[i], sets.widths[i]
-        response = sets.responses[i, 0, :n_rows]
-        spread = mean_square(response)
-        gram = Gram(sets.columns[i], n_rows, width, sets.products[i], sets.slot[i], sets.filled[i])
+        n_rows, width = state.n_rows[i], state.widths[i]
+        response = state.responses[i, 0, :n_rows]
+        variance = mean_square(response)
+        gram = Gram(
+            state.columns[i], n_rows, width, state.products[i], state.slot[i], state.filled[i]
+        )
         terms = new_terms(
-            units[i, :width],
+            groups[i, :width],
             weights,
-            sets.norms[i],
-            math.sqrt(spread),
+            state.norms[i],
+            math.sqrt(variance),
             l1_ratio,
             precision,
             max_iter,
@@ -73,7 +75,7 @@ def solve_gaussian(
         active = new_active(width)
         coefs, gradient, move = np.empty(width), np.empty(width), active.scratch[4]
         for j in range(width):
-            coefs[j], gradient[j] = sets.coefs[i, 0, j], sets.targets[i, 0, j]
+            coefs[j], gradient[j] = state.coefs[i, 0, j], state.null_gradients[i, 0, j]
         complete_active(gram, terms, active, coefs)
         for j in range(width):
             move[j] = coefs[j]
@@ -91,4 +93,4 @@ def solve_gaussian(
                 residual[row] = response[row]
             subtract_fit(residual, gram.columns, coefs, active)
             gap = duality_gap(terms, alpha, coefs, gradient, mean_square(residual) / 2)
-            segment.gaps[i, step] = 2 * gap / spread if spread > 0 else 0.0
+            segment.gaps[i, step] = 2 * gap / variance if variance > 0 else 0.0

@@ -1,16 +1,21 @@
-"""The linear system of one Newton step of SIOL, by preconditioned conjugate gradients."""
+"""The linear system of one Newton step of SIOL, by preconditioned conjugate gradients.
+
+The system is solved only roughly, as in the inexact Newton method of Dembo, Eisenstat and Steihaug
+(1982). The penalty's curvature spans many orders of magnitude, so it is the preconditioner.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from pystabs._jit import allocating_subroutine, subroutine
+from pystabs._matrix.linalg import dot, multiply_rows
 from pystabs._typing import Floats, Ints, Mask
-from pystabs.solvers._gram import Gram
-from pystabs.solvers._linalg import dot, multiply_rows
-from pystabs.solvers._overlap import Curvature, solve_curvature
+from pystabs.solvers.overlapping.curvature import Curvature, solve_curvature
+from pystabs.solvers.path.gram import Gram
 
-FORCING = 0.03  # How far conjugate gradients reduce the error of each Newton system.
+FORCING = 0.03  # The share of a system's error that may be left; chosen by timing.
+DAMPING = 1e-10  # Dependent columns make the system singular; this keeps the step finite.
 
 
 class Blocks(NamedTuple):
@@ -33,37 +38,34 @@ def conjugate_gradients(
     vectors: Floats,
 ) -> None:
     """Solve ``(curvature + blocks) step = errors`` roughly, preconditioned by the curvature."""
-    rest, solved, direction, bent, image = (
-        vectors[0],
-        vectors[1],
-        vectors[2],
+    residual, solved, direction = vectors[0], vectors[1], vectors[2]
+    curved, image = (
         vectors[3],
         vectors[4],
-    )
+    )  # The direction times the curvature, and times the whole.
     size = len(step)
     for e in range(size):
-        rest[e], step[e], direction[e], bent[e] = errors[e], 0.0, 0.0, 0.0
-    first_energy = energy = 0.0
+        residual[e], step[e], direction[e], curved[e] = errors[e], 0.0, 0.0, 0.0
+    first_rho = rho = 0.0
     for n_steps in range(100 + len(blocks.elements)):
-        solve_curvature(curvature, rest, solved)
-        new_energy = dot(rest, solved, 0, size)
+        solve_curvature(curvature, residual, solved)
+        new_rho = dot(residual, solved, 0, size)
         if n_steps == 0:
-            first_energy = energy = new_energy
-        elif new_energy <= FORCING**2 * first_energy and largest_size(rest) <= FORCING * error:
+            first_rho = rho = new_rho
+        elif new_rho <= FORCING**2 * first_rho and largest_size(residual) <= FORCING * error:
             return
-        carry, energy = new_energy / energy, new_energy
+        beta, rho = new_rho / rho, new_rho
         for e in range(size):
-            direction[e] = solved[e] + carry * direction[e]
-            image[e] = bent[e] = rest[e] + carry * bent[e]
+            direction[e] = solved[e] + beta * direction[e]
+            image[e] = curved[e] = residual[e] + beta * curved[e]
         add_blocks(blocks, direction, image)
-        # Dependent columns make the system singular; a little damping keeps the step finite.
-        bend = dot(direction, image, 0, size) + 1e-10 * dot(direction, bent, 0, size)
-        if not bend > 0:
+        quadratic = dot(direction, image, 0, size) + DAMPING * dot(direction, curved, 0, size)
+        if not quadratic > 0:
             return
         for e in range(size):
-            step[e] += energy / bend * direction[e]
-            rest[e] -= energy / bend * (image[e] + 1e-10 * bent[e])
-        if largest_size(rest) <= tolerance / 2:
+            step[e] += rho / quadratic * direction[e]
+            residual[e] -= rho / quadratic * (image[e] + DAMPING * curved[e])
+        if largest_size(residual) <= tolerance / 2:
             return
 
 

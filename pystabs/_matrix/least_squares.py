@@ -1,12 +1,10 @@
-"""Unpenalised fits on given supports."""
+"""Least-squares fits on a sequence of supports, each a small change from the last."""
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
-from scipy.special import expit
 
 from pystabs._jit import allocating_kernel, subroutine
+from pystabs._matrix.linalg import append_column, delete_column, solve
 from pystabs._typing import Floats, Mask
-from pystabs.solvers._linalg import append_column, delete_column, solve
 
 # Among the fits of a support with dependent columns, this ridge picks the shortest, whatever order
 # the columns came in. The columns must be standardised.
@@ -58,29 +56,3 @@ def _undo_ridge(factor: Floats, size: int, coefs: Floats, spare: Floats) -> None
         for k in range(size):
             spare[k] *= TIE_BREAK
             coefs[k] += weight * spare[k]
-
-
-def deviances(labels: Floats, predictors: Floats) -> Floats:
-    """Return each row's binomial deviance."""
-    return 2 * np.logaddexp(0, (1 - 2 * labels) * predictors)
-
-
-def logistic_fit(columns: Floats, labels: Floats, ridges: Floats, start: Floats) -> Floats:
-    """Minimise ``deviance + sum(ridges * coefs**2)``. Any positive ridge survives separation."""
-
-    def objective(coefs: Floats) -> float:
-        return float(deviances(labels, coefs @ columns).sum() + ridges @ coefs**2)
-
-    coefs, value = start, objective(start)
-    for _ in range(200):
-        chances = expit(coefs @ columns)
-        gradient = columns @ (labels - chances) - ridges * coefs
-        weighted = columns * np.sqrt(chances * (1 - chances))
-        hessian = weighted @ weighted.T + np.diag(ridges)
-        step = cho_solve(cho_factor(hessian, check_finite=False), gradient, check_finite=False)
-        if gradient @ step < 1e-7:
-            return coefs + step
-        while not (trial := objective(coefs + step)) <= value:
-            step = step / 2
-        coefs, value = coefs + step, trial
-    raise ArithmeticError("A logistic refit did not converge; please report the data.")

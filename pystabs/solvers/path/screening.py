@@ -1,10 +1,13 @@
-"""Bounds on the gradient of every column, for a whole batch of subsets, from one product.
+"""Safe screening: bounds on every column's gradient, for a batch of subsets, from one product.
 
 The correlations of all columns with two reference residuals are known: those at the ends of the
 last two segments. Any other residual is a mix of the two plus a remainder, and by Cauchy-Schwarz
 the remainder moves no gradient by more than its norm. So one product a segment bounds the
 gradients at all of its penalties. The bounds allow for single-precision rounding, and a column
 that they cannot clear joins the working set, where it is treated exactly.
+
+The idea of a safe rule is that of El Ghaoui, Viallon and Rabbani (2012). The forecast, which need
+not be safe, extrapolates as the strong rules of Tibshirani and others (2012) do.
 """
 
 import math
@@ -13,21 +16,26 @@ import numpy as np
 
 from pystabs._jit import kernel
 from pystabs._matrix.design import product
+from pystabs._matrix.linalg import dot
 from pystabs._matrix.standardise import constant_within
 from pystabs._typing import Floats, Ints, Mask, Singles
-from pystabs.solvers._linalg import dot
-from pystabs.solvers._working_sets import WorkingSets
+from pystabs.solvers.path.state import State
+from pystabs.solvers.path.working_sets import WorkingSets
 
-# Columns that magnify rounding errors by more than these are never screened.
-MAX_CANCELLATION = 8.0
-MAX_AMPLIFICATION = 40.0
+# A batch shares one allowance for rounding, so the few columns that would inflate it are treated
+# exactly instead. Like the others here, these limits affect only speed.
+MAX_CANCELLATION = 8.0  # A column's mean square over its variance, in a subset.
+MAX_AMPLIFICATION = 40.0  # By whitening.
+ROUNDED_UP = 1.01  # Covers the error of a spread found in single precision.
 
 
 class Screen:
+    """The gradients of a batch. `unscreened` marks the columns that it cannot bound."""
+
     def __init__(self, sets: WorkingSets, rows: Mask) -> None:
         self._sets, self._rows = sets, rows
         model = sets.model
-        n_subsets, n_outputs, longest = sets.arrays.responses.shape
+        n_subsets, n_outputs, longest = sets.state.responses.shape
         shape = (n_subsets, n_outputs, model.design.n_columns)
         # The first axis holds the two references; `_latest` says which is the newer.
         self._correlations = np.zeros((2, *shape), np.float32)
@@ -35,32 +43,36 @@ class Screen:
         self._sizes = np.zeros((2, n_subsets, n_outputs))
         self._alphas = np.full((2, n_subsets), np.nan)
         self._latest = np.zeros(n_subsets, np.int64)
-        self._reach = np.zeros(shape, np.float32)
+        self._bounds = np.zeros(shape, np.float32)
         self._measure_columns()
 
     def _measure_columns(self) -> None:
         sets, model = self._sets, self._sets.model
-        averaging = (self._rows / sets.arrays.n_rows[:, None]).astype(np.float32)
+        weights = self._rows * model.outcome.weights
+        averaging = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
         inverse = self._inverse_spreads = np.empty(sets.member.shape, np.float32)
         unsure = np.empty_like(sets.member)
-        self._offsets = None if model.fit_intercept else np.empty_like(inverse)
+        self._means = None if model.fit_intercept else np.empty_like(inverse)
         cancellation = np.ones(len(averaging))
         with np.errstate(all="ignore"):
             for span, block in model.design.blocks():
                 means, squares = product(averaging, block), product(averaging, block * block)
                 _invert_spreads(means, squares, span.start, inverse, unsure, cancellation)
-                if self._offsets is not None:
-                    self._offsets[:, span] = np.abs(means)
+                if self._means is not None:
+                    self._means[:, span] = np.abs(means)
+            # The product's own error, and that of the spread, to which two products contribute.
             self._errors = 4 * model.design.product_error * cancellation
             self.unscreened = unsure
             if model.fit_intercept or model.standardize:
                 self.unscreened &= ~constant_within(model.design, self._rows, unsure)
-            if self._offsets is not None:
-                self._offsets = (self._offsets + np.abs(model.design.means())) * inverse * 1.01
-            self._gains = sets.gains
+            if self._means is not None:
+                self._means = (self._means + np.abs(model.design.means())) * inverse * ROUNDED_UP
+            self._multipliers = sets.multipliers
             if not model.standardize:
-                spreads = np.where(inverse > 0, 1.01 / inverse, 0)
-                self._gains = spreads if sets.gains is None else spreads * sets.gains
+                spreads = np.where(inverse > 0, ROUNDED_UP / inverse, 0)
+                self._multipliers = (
+                    spreads if sets.multipliers is None else spreads * sets.multipliers
+                )
             if sets.whitening:
                 inverse[...] = np.where(inverse > 0, 1 / sets.whitening.spreads, 0)
                 self.unscreened |= sets.whitening.amplification > MAX_AMPLIFICATION
@@ -70,33 +82,32 @@ class Screen:
     def refer_to(self, subsets: Ints, residuals: Floats, alphas: Floats) -> None:
         """Make these residuals, of shape (subsets, outputs, rows), the newer references."""
         sets = self._sets
-        design, arrays = sets.model.design, sets.arrays
+        design, state = sets.model.design, sets.state
         latest = self._latest[subsets] = 1 - self._latest[subsets]
         self._alphas[latest, subsets] = alphas
         vectors = np.zeros((len(subsets), residuals.shape[1], design.n_rows), np.float32)
-        _normalise(
-            residuals, subsets, latest, arrays.n_rows, arrays.rows, self._directions, self._sizes,
-            vectors,
-        )  # fmt: skip
+        _normalise(state, residuals, subsets, latest, self._directions, self._sizes, vectors)
         vectors = vectors.reshape(-1, design.n_rows)
         with np.errstate(all="ignore"):
             for span, block in design.blocks():
                 part = product(vectors, block)
                 _store(part, subsets, latest, span.start, self._inverse_spreads, self._correlations)
         if sets.whitening:
-            correlations = self._correlations[latest, subsets, 0]
-            sets.whitening.whiten_gradients(subsets, correlations)
-            self._correlations[latest, subsets, 0] = correlations
+            for output in range(residuals.shape[1]):
+                correlations = self._correlations[latest, subsets, output]
+                sets.whitening.whiten_gradients(subsets, correlations)
+                self._correlations[latest, subsets, output] = correlations
 
-    def date(self, alpha: float) -> None:
+    def hold_until(self, alpha: float) -> None:
         """Record the least penalty at which the newer references are still the residuals."""
         self._alphas[self._latest, np.arange(len(self._latest))] = alpha
 
     def bound(self, residuals: Floats, alphas: Floats, lengths: Ints) -> Singles:
         """Return, for each element, a bound on ``|gradient| / alpha`` along a segment."""
         mixes = np.zeros((*residuals.shape[:3], 4))
-        n_rows = self._sets.arrays.n_rows
-        _decompose(residuals, alphas, lengths, n_rows, self._directions, self._errors, mixes)
+        _decompose(
+            self._sets.state, residuals, alphas, lengths, self._directions, self._errors, mixes
+        )
         return self._evaluate(mixes, lengths)
 
     def forecast(self, alphas: Floats, wanted: Mask, margin: float) -> Singles:
@@ -105,6 +116,7 @@ class Screen:
         new, old = (self._latest, everyone), (1 - self._latest, everyone)
         with np.errstate(all="ignore"):
             lead = (self._alphas[new] - alphas) / (self._alphas[old] - self._alphas[new])
+        # The distance ahead, in units of that between the references. Far guesses are poor ones.
         lead = np.where(np.isfinite(lead), lead, 0).clip(-1, 4)
         mixes = np.zeros((len(alphas), 1, self._sizes.shape[2], 4))
         mixes[everyone, 0, :, new[0]] = self._sizes[new] * ((1 + lead) / alphas)[:, None]
@@ -112,14 +124,14 @@ class Screen:
         return self._evaluate(margin * mixes, wanted.astype(np.int64))
 
     def _evaluate(self, mixes: Floats, lengths: Ints) -> Singles:
-        reach = self._reach
+        bounds = self._bounds
         with np.errstate(all="ignore"):
-            _largest_mix(self._correlations, mixes.astype(np.float32), lengths, reach)
-            if self._offsets is not None:
-                reach += mixes[..., 3].max(axis=1)[:, :, None] * self._offsets[:, None]
-            if self._gains is not None:
-                reach *= self._gains[:, None]
-        return reach
+            _largest_mix(self._correlations, mixes.astype(np.float32), lengths, bounds)
+            if self._means is not None:
+                bounds += mixes[..., 3].max(axis=1)[:, :, None] * self._means[:, None]
+            if self._multipliers is not None:
+                bounds *= self._multipliers[:, None]
+        return bounds
 
 
 @kernel
@@ -143,30 +155,28 @@ def _invert_spreads(
 
 @kernel
 def _normalise(
+    state: State,
     residuals: Floats,
     subsets: Ints,
     latest: Ints,
-    n_rows: Ints,
-    rows: Ints,
     directions: Floats,
     sizes: Floats,
     vectors: Singles,
 ) -> None:
     """Store each centred residual's size and direction, and spread the direction over all rows."""
     for k in range(len(subsets)):
-        i, n = subsets[k], n_rows[subsets[k]]
+        i = subsets[k]
+        n, rows, roots = state.n_rows[i], state.rows[i], state.roots[i]
         for output in range(residuals.shape[1]):
             residual, direction = residuals[k, output], directions[latest[k], i, output]
-            mean = 0.0
+            mean = dot(residual, roots, 0, n) / n
             for row in range(n):
-                mean += residual[row] / n
-            for row in range(n):
-                direction[row] = residual[row] - mean
+                direction[row] = residual[row] - mean * roots[row]
             size = sizes[latest[k], i, output] = math.sqrt(dot(direction, direction, 0, n) / n)
             inverse = 1 / size if size > 0 else 0.0
             for row in range(n):
                 direction[row] *= inverse
-                vectors[k, output, rows[i, row]] = direction[row] / n
+                vectors[k, output, rows[row]] = direction[row] * roots[row] / n
 
 
 @kernel
@@ -184,17 +194,17 @@ def _store(
 
 @kernel
 def _decompose(
+    state: State,
     residuals: Floats,
     alphas: Floats,
     lengths: Ints,
-    n_rows: Ints,
     directions: Floats,
     errors: Floats,
     mixes: Floats,
 ) -> None:
     """Store, over alpha, each residual's parts along the references, its remainder and mean."""
     for i in range(len(lengths)):
-        n = n_rows[i]
+        n, roots = state.n_rows[i], state.roots[i]
         for output in range(residuals.shape[2]):
             first, second = directions[0, i, output], directions[1, i, output]
             overlap = dot(first, second, 0, n) / n
@@ -202,18 +212,19 @@ def _decompose(
                 residual = residuals[i, step, output]
                 mean = on_first = on_second = 0.0
                 for row in range(n):
-                    mean += residual[row]
+                    mean += residual[row] * roots[row]
                     on_first += residual[row] * first[row]
                     on_second += residual[row] * second[row]
                 mean, a, b = mean / n, on_first / n, on_second / n
                 if overlap * overlap < 1 - 1e-6:
                     a = (a - overlap * b) / (1 - overlap * overlap)
-                else:
+                else:  # The references are parallel, and one will do.
                     a = 0.0
                 b -= overlap * a
                 rest = 0.0
                 for row in range(n):
-                    rest += (residual[row] - mean - a * first[row] - b * second[row]) ** 2
+                    mixed = mean * roots[row] + a * first[row] + b * second[row]
+                    rest += (residual[row] - mixed) ** 2
                 slack = math.sqrt(rest / n) + errors[i] * (abs(a) + abs(b))
                 mix, alpha = mixes[i, step, output], alphas[i, step]
                 mix[0], mix[1], mix[2], mix[3] = (
@@ -225,11 +236,12 @@ def _decompose(
 
 
 @kernel
-def _largest_mix(correlations: Singles, mixes: Singles, lengths: Ints, reach: Singles) -> None:
+def _largest_mix(correlations: Singles, mixes: Singles, lengths: Ints, bounds: Singles) -> None:
+    """Store each column's largest bound over the steps. A NaN stays one, and so clears nothing."""
     for i in range(len(lengths)):
-        for output in range(reach.shape[1]):
+        for output in range(bounds.shape[1]):
             first, second = correlations[0, i, output], correlations[1, i, output]
-            out = reach[i, output]
+            out = bounds[i, output]
             for j in range(len(out)):
                 out[j] = 0
             for step in range(lengths[i]):

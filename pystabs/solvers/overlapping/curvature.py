@@ -1,7 +1,8 @@
 """Overlapping groups of coefficients, and the curvature of the sum of their norms.
 
 That curvature is a diagonal matrix less one rank-one term for each group that is not zero. By
-Woodbury's identity, solving with it takes a sparse Cholesky factor with one row a group.
+Woodbury's identity, solving with it takes a sparse Cholesky factor with one row a group. The
+factorisation is left-looking (George and Liu, 1981).
 """
 
 import math
@@ -16,14 +17,22 @@ from pystabs._typing import Floats, Ints
 class Groups(NamedTuple):
     starts: Ints  # Group g is members[starts[g]:starts[g + 1]].
     members: Ints
-    radii: Floats
+    weights: Floats
+
+
+class RankOnes(NamedTuple):
+    """Sparse vectors v, one for each group that is not zero, laid out as in `Groups`."""
+
+    starts: Ints
+    members: Ints
+    entries: Floats
 
 
 class Curvature(NamedTuple):
-    """``diag(1 / inverse_diagonal) - sum(v v')`` over the bent groups, and its factor."""
+    """``diag(1 / inverse_diagonal) - sum(v v')``, and its factor."""
 
     inverse_diagonal: Floats
-    bent: Groups  # With the entries of each v in place of radii.
+    rank_ones: RankOnes
     column_starts: Ints  # The factor's columns, each with its inverse pivot first.
     rows: Ints
     values: Floats
@@ -33,29 +42,29 @@ class Curvature(NamedTuple):
 @allocating_subroutine
 def restrict(groups: Groups, position: Ints) -> Groups:
     """Renumber the members by their position, dropping those below 0 and groups left empty."""
-    starts, members, radii = groups
+    starts, members, weights = groups
     n_kept = 0
     for k in range(len(members)):
         n_kept += position[np.uint64(members[k])] >= 0
     new_starts, new_members = np.empty(n_kept + 1, np.int64), np.empty(n_kept, np.int64)
-    new_radii = np.empty(n_kept)
+    new_weights = np.empty(n_kept)
     n_groups = count = new_starts[0] = 0
-    for g in range(len(radii)):
+    for g in range(len(weights)):
         for k in span(starts[g], starts[g + 1]):
             if position[np.uint64(members[k])] >= 0:
                 new_members[count] = position[np.uint64(members[k])]
                 count += 1
         if count > new_starts[n_groups]:
-            new_radii[n_groups] = radii[g]
+            new_weights[n_groups] = weights[g]
             n_groups += 1
             new_starts[n_groups] = count
-    return Groups(new_starts[: n_groups + 1], new_members, new_radii[:n_groups])
+    return Groups(new_starts[: n_groups + 1], new_members, new_weights[:n_groups])
 
 
 @allocating_subroutine
-def factorise_curvature(inverse_diagonal: Floats, bent: Groups, capacity: int) -> Curvature:
+def factorise_curvature(inverse_diagonal: Floats, rank_ones: RankOnes, capacity: int) -> Curvature:
     """Factorise ``I - V' D^-1 V`` column by column, with room for at least `capacity` entries."""
-    starts, members, vectors = bent
+    starts, members, vectors = rank_ones
     n_groups, n_entries = len(starts) - 1, starts[-1]
     # For each entry, its group and the next entry of the same coefficient.
     owner, following = np.empty(n_entries, np.int64), np.empty(n_entries, np.int64)
@@ -109,7 +118,7 @@ def factorise_curvature(inverse_diagonal: Floats, bent: Groups, capacity: int) -
             if count > first:
                 cursor[g], queued[g], waiting[rows[first]] = first, waiting[rows[first]], g
         if count <= capacity:
-            return Curvature(inverse_diagonal, bent, column_starts, rows, values, work)
+            return Curvature(inverse_diagonal, rank_ones, column_starts, rows, values, work)
         capacity = 2 * count
 
 

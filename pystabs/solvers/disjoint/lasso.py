@@ -2,15 +2,17 @@
 
 With the signs of the active coefficients fixed the objective is quadratic, so one Cholesky solve
 minimises it. A coefficient that would change sign leaves; then the worst violator enters.
-`gradient` is ``X'r / n`` throughout, the negative gradient of the loss.
+This is the method of Osborne, Presnell and Turlach (2000), "On the LASSO and its dual". Unlike
+coordinate descent, it is not slowed by correlated columns.
 """
 
 import math
 
 from pystabs._jit import subroutine
+from pystabs._matrix.linalg import append_column, delete_column, factorise, solve
 from pystabs._typing import Floats
-from pystabs.solvers._gram import Active, Gram, Terms, complete_rows, follow_move
-from pystabs.solvers._linalg import append_column, delete_column, factorise, solve
+from pystabs.solvers.disjoint.quadratic import Active, Terms
+from pystabs.solvers.path.gram import Gram, complete_rows, follow_move
 
 
 @subroutine
@@ -35,7 +37,7 @@ def lasso_descend(
 
     n_steps = 0
     while n_steps < terms.max_iter:
-        settled = True
+        settled = True  # Whether the active columns meet their optimality conditions.
         for k in range(size):
             j = columns[k]
             errors[k] = gradient[j] - weights[j] * (l1 * signs[j] + l2 * coefs[j])
@@ -54,7 +56,7 @@ def lasso_descend(
             errors[size] = gradient[j] - weights[j] * l1 * signs[j]
             size += 1
 
-        while True:
+        while True:  # Step to the minimum, dropping each coefficient that reaches zero on the way.
             for k in range(size):
                 step[k] = errors[k]
             solve(factor, size, step)

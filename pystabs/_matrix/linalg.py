@@ -1,6 +1,8 @@
 """Dense linear algebra on the leading part of buffers that are allocated once.
 
 A Cholesky factor is upper triangular and stored by rows, so that every inner loop is contiguous.
+Loops take four rows at a time, so that each pass over a vector does more arithmetic. LAPACK is not
+used: at these sizes its calls cost more than the work, and it cannot update a factor.
 """
 
 import math
@@ -8,8 +10,9 @@ import math
 from pystabs._jit import span, subroutine
 from pystabs._typing import Floats, Ints
 
-# The least squared pivot, relative to the diagonal. A dependent column then gives a long step
-# along the null space, which the solvers cut short where another coefficient reaches zero.
+# The least squared pivot, relative to the diagonal: about the rounding error of a Gram matrix. A
+# dependent column then gives a long step along the null space, which the solvers cut short where
+# another coefficient reaches zero.
 PIVOT_FLOOR = 1e-13
 
 
@@ -19,6 +22,11 @@ def dot(left: Floats, right: Floats, start: int, stop: int) -> float:
     for k in span(start, stop):
         total += left[k] * right[k]
     return total
+
+
+@subroutine
+def mean_square(vector: Floats) -> float:
+    return dot(vector, vector, 0, len(vector)) / len(vector)
 
 
 @subroutine
@@ -90,14 +98,19 @@ def solve_lower(factor: Floats, size: int, vector: Floats) -> None:
 
 
 @subroutine
-def solve(factor: Floats, size: int, vector: Floats) -> None:
-    """Multiply the vector by the inverse of the factorised matrix, in place."""
-    solve_lower(factor, size, vector)
+def solve_upper(factor: Floats, size: int, vector: Floats) -> None:
     for i in range(size - 1, -1, -1):
         total = 0.0
         for k in span(i + 1, size):
             total += factor[i, k] * vector[k]
         vector[i] = (vector[i] - total) / factor[i, i]
+
+
+@subroutine
+def solve(factor: Floats, size: int, vector: Floats) -> None:
+    """Multiply the vector by the inverse of the factorised matrix, in place."""
+    solve_lower(factor, size, vector)
+    solve_upper(factor, size, vector)
 
 
 @subroutine

@@ -1,4 +1,7 @@
-"""Orthonormalising each group within each subset, as grpreg's objective asks."""
+"""Orthonormalising each group within each subset.
+
+This gives the standardised group lasso of Simon and Tibshirani (2012), which grpreg fits.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from pystabs._matrix.design import BLOCK_CELLS, Design
 from pystabs._matrix.standardise import standardised
 from pystabs._typing import Floats, Ints, Mask, Singles
 
-NULL_EIGENVALUE = 1e-11
+NULL_EIGENVALUE = 1e-11  # Of a group's correlation matrix; smaller ones are lost in rounding.
 
 
 class Whitening:
@@ -16,12 +19,12 @@ class Whitening:
     into one of root rank.
     """
 
-    def __init__(self, design: Design, groups: list[Ints], rows: Mask) -> None:
+    def __init__(self, design: Design, groups: list[Ints], rows: Mask, weights: Floats) -> None:
         shape = (len(rows), design.n_columns)
         self.spreads = np.ones(shape)
         self.stretch = np.ones(shape)
         self.amplification = np.ones(shape, np.float32)  # Of an error in the gradient.
-        self._buckets: list[tuple[Ints, Floats]] = []
+        self._buckets: list[tuple[Ints, Floats]] = []  # Groups of one size, and their matrices.
         self._bucket_of = np.empty(design.n_columns, np.int64)
         self._place_of = np.empty(design.n_columns, np.int64)
         for size in sorted({len(group) for group in groups}):
@@ -30,14 +33,17 @@ class Whitening:
             self._place_of[members] = np.arange(len(members))[:, None]
             step = max(BLOCK_CELLS // (design.n_rows * size), 1)
             parts = [members[at : at + step] for at in range(0, len(members), step)]
-            matrices = [self._inverse_roots(design, part, rows) for part in parts]
+            matrices = [self._inverse_roots(design, part, rows, weights) for part in parts]
             self._buckets.append((members, np.concatenate(matrices, axis=1)))
 
-    def _inverse_roots(self, design: Design, members: Ints, rows: Mask) -> Floats:
+    def _inverse_roots(self, design: Design, members: Ints, rows: Mask, weights: Floats) -> Floats:
         table, places = design.table_of(members.ravel())
         roots = []
         for i, mask in enumerate(rows):
-            columns, _, spreads = standardised(table, places, np.flatnonzero(mask))
+            own = weights[mask] / weights[mask].mean() if np.ptp(weights) else None
+            columns, _, spreads = standardised(table, places, np.flatnonzero(mask), own)
+            if own is not None:
+                columns *= np.sqrt(own)
             stacked = columns.reshape(*members.shape, -1)
             values, vectors = np.linalg.eigh(stacked @ stacked.transpose(0, 2, 1) / mask.sum())
             kept = values > NULL_EIGENVALUE

@@ -1,57 +1,66 @@
 """The memory of a batch's working sets: allocating it, enlarging it and closing its gaps."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pystabs._jit import allocating_kernel
+from pystabs._matrix.design import Design
 from pystabs._typing import Floats, Ints, Mask
 
-KEPT_SHARE = 0.7
+# These were chosen by timing the benchmarks, and change no result.
+KEPT_SHARE = 0.7  # Columns are moved only if that leaves at most this share of them, less 8.
 LEAST_CAPACITY = 96
 MOST_SPARE = 4
 
 
-class Arrays(NamedTuple):
+class State(NamedTuple):
     """The state that kernels see. The first axis is the subset; rows are padded with zeros."""
 
     n_rows: Ints
     rows: Ints
-    responses: Floats  # (subsets, outputs, rows)
-    widths: Ints
+    roots: Floats  # Of the row weights, which have mean 1. All vectors are multiplied by them.
+    responses: Floats  # (subsets, outputs, rows); zero unless the family is linear
+    widths: Ints  # The number of working columns.
     ids: Ints  # (subsets, capacity) each working column's number in the design
     columns: Floats  # (subsets, capacity, rows)
     scales: Floats  # What each column was multiplied by; 0 for one that cannot be selected.
-    norms: Floats
-    targets: Floats  # (subsets, outputs, capacity) the gradient of the empty model
+    norms: Floats  # Each column's root mean square, or a little more.
+    null_gradients: Floats  # (subsets, outputs, capacity) at coefficients of zero
     coefs: Floats  # (subsets, outputs, capacity) the last certified solution
     products: Floats  # With slot and filled: see Gram.
     slot: Ints
     filled: Ints
 
 
-Spare = dict[tuple[int, ...], Arrays]  # The working sets of finished batches, by shape.
+# The states of finished batches, by shape, for as long as their design lives.
+_spare: WeakKeyDictionary[Design, dict[tuple[int, ...], State]] = WeakKeyDictionary()
 
 
-def empty_arrays(n_rows: Ints, rows: Ints, responses: Floats, spare: Spare) -> Arrays:
+def empty_state(
+    design: Design, n_rows: Ints, rows: Ints, roots: Floats, responses: Floats
+) -> State:
     """Return empty working sets, in the memory of an earlier batch if there is one to hand.
 
     Fresh pages cost as much as the arithmetic done in them.
     """
     n_subsets, longest = rows.shape
     columns, products = np.empty((n_subsets, 0, longest)), np.empty((n_subsets, 0, 0))
-    if (earlier := spare.pop(rows.shape, None)) is not None:
+    if (earlier := _spare.get(design, {}).pop(rows.shape, None)) is not None:
         columns, products = earlier.columns, earlier.products
-    return _around(columns, products, n_rows, rows, responses, np.zeros(n_subsets, np.int64))
+    widths = np.zeros(n_subsets, np.int64)
+    return _around(columns, products, n_rows, rows, roots, responses, widths)
 
 
-def hand_back(arrays: Arrays, spare: Spare) -> None:
+def hand_back(design: Design, state: State) -> None:
+    spare = _spare.setdefault(design, {})
     if len(spare) >= MOST_SPARE:  # Unequal clusters give every batch a shape of its own.
         spare.clear()
-    spare[arrays.rows.shape] = arrays
+    spare[state.rows.shape] = state
 
 
-def enlarged(old: Arrays, width: int, most: int) -> Arrays:
+def enlarged(old: State, width: int, most: int) -> State:
     """Return the same working sets, with room for at least this many columns each."""
     n_subsets, held, longest = old.columns.shape
     if width <= held:
@@ -59,8 +68,8 @@ def enlarged(old: Arrays, width: int, most: int) -> Arrays:
     capacity = min(max(width * 3 // 2, LEAST_CAPACITY), most)
     columns = np.empty((n_subsets, capacity, longest))
     products = np.empty((n_subsets, capacity, capacity))
-    new = _around(columns, products, old.n_rows, old.rows, old.responses, old.widths)
-    for name in ("ids", "scales", "norms", "targets", "coefs", "filled"):
+    new = _around(columns, products, old.n_rows, old.rows, old.roots, old.responses, old.widths)
+    for name in ("ids", "scales", "norms", "null_gradients", "coefs", "filled"):
         getattr(new, name)[..., :held] = getattr(old, name)
     new.slot[:, :held], new.slot[:, -1] = old.slot[:, :-1], old.slot[:, -1]
     for i in np.flatnonzero(old.widths):
@@ -71,20 +80,27 @@ def enlarged(old: Arrays, width: int, most: int) -> Arrays:
 
 
 def _around(
-    columns: Floats, products: Floats, n_rows: Ints, rows: Ints, responses: Floats, widths: Ints
-) -> Arrays:
+    columns: Floats,
+    products: Floats,
+    n_rows: Ints,
+    rows: Ints,
+    roots: Floats,
+    responses: Floats,
+    widths: Ints,
+) -> State:
     n_subsets, capacity = flat = columns.shape[:2]
     by_output = (n_subsets, responses.shape[1], capacity)
-    return Arrays(
+    return State(
         n_rows=n_rows,
         rows=rows,
+        roots=roots,
         responses=responses,
         widths=widths,
         ids=np.zeros(flat, np.int64),
         columns=columns,
         scales=np.zeros(flat),
         norms=np.zeros(flat),
-        targets=np.zeros(by_output),
+        null_gradients=np.zeros(by_output),
         coefs=np.zeros(by_output),
         products=products,
         slot=np.zeros((n_subsets, capacity + 1), np.int64),
@@ -93,16 +109,16 @@ def _around(
 
 
 @allocating_kernel
-def compact(sets: Arrays, unit_of: Ints, wanted: Mask, member: Mask) -> None:
-    """Drop the units that are not wanted, where they are numerous enough to matter."""
-    kept, owners = np.empty(sets.ids.shape[1], np.int64), np.empty(sets.ids.shape[1], np.int64)
+def compact(state: State, group_of: Ints, wanted: Mask, member: Mask) -> None:
+    """Drop the groups that are not wanted, where they are numerous enough to matter."""
+    kept, owners = np.empty(state.ids.shape[1], np.int64), np.empty(state.ids.shape[1], np.int64)
     for i in range(len(wanted)):
-        ids, width, slot, filled = sets.ids[i], sets.widths[i], sets.slot[i], sets.filled[i]
-        count = start = 0
+        ids, width, slot, filled = state.ids[i], state.widths[i], state.slot[i], state.filled[i]
+        count = start = 0  # First list the places of the columns that stay.
         needed = False
         for j in range(width):
             needed |= wanted[i, ids[j]]
-            if j + 1 == width or unit_of[ids[j + 1]] != unit_of[ids[j]]:
+            if j + 1 == width or group_of[ids[j + 1]] != group_of[ids[j]]:
                 for k in range(start, j + 1 if needed else start):
                     kept[count] = k
                     count += 1
@@ -118,27 +134,27 @@ def compact(sets: Arrays, unit_of: Ints, wanted: Mask, member: Mask) -> None:
             if filled[old] > 0:
                 owners[slot[old]] = j
             ids[j], filled[j] = ids[old], filled[old]
-            sets.scales[i, j], sets.norms[i, j] = sets.scales[i, old], sets.norms[i, old]
-            for output in range(sets.coefs.shape[1]):
-                sets.coefs[i, output, j] = sets.coefs[i, output, old]
-                sets.targets[i, output, j] = sets.targets[i, output, old]
+            state.scales[i, j], state.norms[i, j] = state.scales[i, old], state.norms[i, old]
+            for output in range(state.coefs.shape[1]):
+                state.coefs[i, output, j] = state.coefs[i, output, old]
+                state.null_gradients[i, output, j] = state.null_gradients[i, output, old]
             if j < old:
-                source, into = sets.columns[i, old], sets.columns[i, j]
+                source, into = state.columns[i, old], state.columns[i, j]
                 for row in range(len(into)):
                     into[row] = source[row]
-        for output in range(sets.coefs.shape[1]):
+        for output in range(state.coefs.shape[1]):
             for j in range(count, width):
-                sets.coefs[i, output, j] = 0.0
-        n_slots = 0
+                state.coefs[i, output, j] = 0.0
+        n_slots = 0  # Keep what is known of the Gram matrix.
         for old in range(slot[-1]):
             j = owners[old]
             if j >= 0:
                 known = 0
                 while known < count and kept[known] < filled[j]:
-                    sets.products[i, n_slots, known] = sets.products[i, old, kept[known]]
+                    state.products[i, n_slots, known] = state.products[i, old, kept[known]]
                     known += 1
                 slot[j], filled[j] = n_slots, known
                 n_slots += known > 0
         for j in range(count, width):
             filled[j] = 0
-        slot[-1], sets.widths[i] = n_slots, count
+        slot[-1], state.widths[i] = n_slots, count

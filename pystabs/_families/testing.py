@@ -1,0 +1,95 @@
+"""Tests of some of a model's coefficients, given the others.
+
+Least squares has its t- and F-tests. Other families have likelihood-ratio tests, which unlike
+Wald's survive separation. Where rows are clustered, weighted or overdispersed, the statistic is
+divided by the mean ratio of the jackknife variance to the model's (Rao and Scott's first-order
+correction), if that is above 1.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from pystabs._families.base import Family, Outcome
+from pystabs._families.fitting import SEPARATION_RIDGE, inverse_root, maximise
+from pystabs._typing import Floats, Ints
+
+
+class Test(NamedTuple):
+    pvalue: float
+    estimate: float  # With its Wald standard error; NaN unless a single coefficient was tested.
+    error: float
+    freedom: float  # Of the reference t distribution; infinite if it is normal.
+
+
+class FullModel:
+    """A fit of independent columns, of which the first is constant."""
+
+    def __init__(
+        self, family: Family, outcome: Outcome, columns: Floats, clusters: Ints | None
+    ) -> None:
+        self._family, self._outcome, self._columns = family, outcome, columns
+        self._coefs, self._deviance = self._fit(np.arange(len(columns)))
+        n_rows, predictor = len(outcome.y), outcome.offset + self._coefs @ columns
+        weighted = family.weighted(outcome, predictor, columns)
+        self._root = inverse_root(weighted, 0.0 if family.is_linear else SEPARATION_RIDGE)
+        dispersion = family.dispersion(outcome, predictor, n_rows - len(columns))
+        self._dispersion = 1.0 if dispersion is None else max(dispersion, 1e-300)
+        self._freedom = math.inf if dispersion is None else n_rows - len(columns)
+        self._shifts = None
+        if clusters is None and (family.is_overdispersed or np.ptp(outcome.weights) > 0):
+            clusters = np.arange(n_rows)
+        if clusters is not None:
+            scores = family.row_scores(outcome, predictor, columns)
+            self._shifts = _jackknife(self._root, weighted, scores, clusters)
+            self._freedom = min(self._freedom, len(self._shifts) - 1)
+
+    def test(self, tested: Ints) -> Test:
+        """Test that the coefficients of these columns are all zero."""
+        places = np.arange(self._coefs.size).reshape(self._coefs.shape)[:, tested].ravel()
+        estimates = self._coefs.ravel()[places]
+        covariance = self._root[places] @ self._root[places].T
+        precision = np.linalg.pinv(covariance, hermitian=True)
+        if self._family.is_linear:
+            statistic = float(estimates @ precision @ estimates)
+        else:
+            rest = np.delete(np.arange(len(self._columns)), tested)
+            statistic = max(self._fit(rest)[1] - self._deviance, 0.0)
+        scale = self._dispersion
+        if self._shifts is not None:
+            shifts = self._shifts[:, places]
+            scale = max(scale, float(np.sum(shifts @ precision * shifts)) / len(places))
+        if math.isinf(self._freedom):
+            pvalue = special.chdtrc(len(places), statistic / scale)
+        else:
+            pvalue = special.fdtrc(len(places), self._freedom, statistic / scale / len(places))
+        if len(places) > 1:
+            return Test(pvalue, math.nan, math.nan, self._freedom)
+        return Test(pvalue, estimates[0], math.sqrt(scale * covariance[0, 0]), self._freedom)
+
+    def _fit(self, used: Ints) -> tuple[Floats, float]:
+        family, outcome, columns = self._family, self._outcome, self._columns[used]
+        coefs = maximise(family, outcome, columns)
+        return coefs, family.deviance(outcome, outcome.offset + coefs @ columns)
+
+
+def _jackknife(root: Floats, weighted: Floats, scores: Floats, clusters: Ints) -> Floats:
+    """Return how far one Newton step would move the coefficients if each cluster were left out.
+
+    With single rows as clusters, their sum of squares is MacKinnon and White's HC3.
+    """
+    weighted, scores = np.tensordot(root, weighted, (0, 0)).T, scores.T @ root
+    order, sizes = np.argsort(clusters, kind="stable"), np.bincount(clusters)
+    shifts = []
+    for size in np.unique(sizes[sizes > 0]):  # Clusters of one size are solved together.
+        rows = order[sizes[clusters[order]] == size].reshape(-1, size)
+        own, score = weighted[rows].reshape(len(rows), -1, len(root)), scores[rows].sum(axis=1)
+        # In these coordinates the information is I, and I - own'own without the cluster.
+        _, values, directions = np.linalg.svd(own, full_matrices=False)
+        left = 1 - values**2
+        factors = np.where(left > 1e-9, values**2, 0) / np.maximum(left, 1e-9)
+        along = np.einsum("cij,cj->ci", directions, score) * factors
+        shifts.append(score + np.einsum("ci,cij->cj", along, directions))
+    return np.vstack(shifts) @ root.T

@@ -1,0 +1,1 @@
+"""The structured input-output lasso on a working set: groups that overlap."""

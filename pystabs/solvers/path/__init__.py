@@ -1,0 +1,1 @@
+"""The batched path: working sets, safe screening and warm starts, for any penalty."""
