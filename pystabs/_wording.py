@@ -22,7 +22,7 @@ class Setting(NamedTuple):
     @property
     def is_literal(self) -> bool:
         """Whether the value is written without quotes."""
-        return bool(re.fullmatch(r"True|False|None|-?[\d.]+(e-?\d+)?|N|\.\.\.", self.value or ""))
+        return bool(re.fullmatch(r"True|False|None|-?\d[\d.]*(e-?\d+)?|N|\.\.\.", self.value or ""))
 
 
 class Phrase(NamedTuple):

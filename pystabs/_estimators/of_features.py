@@ -75,7 +75,7 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
         support, fitted = self.get_support(), held(self).record.features
         if isinstance(X, Genotypes):
             check_columns(self, "X", X.shape[1], X.snps.index, fitted)
-            return Genotypes(X.calls[:, support], X.samples, X.snps[support])
+            return X.take(support)
         if isinstance(X, pd.DataFrame):  # scikit-learn would insist on numbers.
             labels = None if is_default(X.columns) else X.columns
             check_columns(self, "X", X.shape[1], labels, fitted)

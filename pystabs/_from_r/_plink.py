@@ -8,19 +8,14 @@ import pandas as pd
 
 from pystabs.errors import InputError, InputWarning
 from pystabs.io import Genotypes, read_plink
-from pystabs.io._messages import about
-from pystabs.io._plink import _check_bed, _read_samples, _read_snps, plink_files
+from pystabs.io._cohort import Cohort
+from pystabs.io._snps.filters import Filters
 
 
 def plink_layout(path: str) -> dict[str, Any]:
-    bed, bim, fam = plink_files(path)
-    with about(fam):
-        samples = _read_samples(fam)
-    with about(bim):
-        snps = _read_snps(bim)
-    with about(bed):
-        _check_bed(bed, len(samples), len(snps))
-    return {"samples": samples.to_numpy(object), "snps": snps.reset_index()}
+    cohort = Cohort(path)
+    snps, _ = cohort.preview(cohort.samples, Filters())
+    return {"samples": cohort.samples.labels.to_numpy(object), "snps": snps.reset_index()}
 
 
 def snp_windows(chromosome: Any, position: Any, size: int, step: int | None) -> dict[str, Any]:

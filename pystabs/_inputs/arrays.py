@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from pystabs._inputs.limits import check_size
+from pystabs._inputs.roles import has, named
 from pystabs.errors import InputError
 
 
@@ -24,13 +25,13 @@ def as_array(data: Any, role: str) -> Any:
         )
     if values.ndim != 2:
         raise InputError(
-            f"{role} has the shape {values.shape}. Reshape your data into a table or a data frame, "
-            "with a row for each sample and a column for each feature."
+            has(role) + f" the shape {values.shape}. Reshape your data into a table or a data "
+            "frame, with a row for each sample and a column for each feature."
         )
     for size, unit in zip(values.shape, ("sample", "feature"), strict=True):
         if not size:
             raise InputError(
-                f"{role} has 0 {unit}(s) (shape={values.shape}) while a minimum of 1 is required."
+                has(role) + f" 0 {unit}(s) (shape={values.shape}) while a minimum of 1 is required."
             )
     check_size(*values.shape)
     if values.dtype.kind == "O":
@@ -38,7 +39,7 @@ def as_array(data: Any, role: str) -> Any:
     if values.dtype.kind == "c":
         raise InputError(f"Complex data not supported; {role} must be real.")
     if values.dtype.kind not in "biuf":
-        raise InputError(f"{role} holds {values.dtype} values; convert them to numbers.")
+        raise InputError(named(role) + f" holds {values.dtype} values; convert them to numbers.")
     return sparse.csc_array(values) if sparse.issparse(values) else values
 
 

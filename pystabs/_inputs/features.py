@@ -79,23 +79,23 @@ class Features:
 
     def _locate(self, key: Any, where: str) -> int:
         if isinstance(key, bool | np.bool_):
-            raise InputError(f"{where} holds {key}; give names or numbers, not a mask.")
+            raise InputError(where + f" holds {key}; give names or numbers, not a mask.")
         if not isinstance(key, Real):
             if str(key) in self._position_of:
                 return self._position_of[str(key)]
             raise InputError(
-                f"{where} names {key!r}, which is not in the data.{suggestion(key, self.names)}"
+                where + f" names {key!r}, which is not in the data.{suggestion(key, self.names)}"
             )
         number: Any = key
         if not (0 <= number < self.count and number == int(number)):
             raise InputError(
-                f"{where} holds {number}, but numbers run from 0 to {self.count - 1}; "
+                where + f" holds {number}, but numbers run from 0 to {self.count - 1}; "
                 "give a name as text."
             )
         numbered = self.labels is not None and self.labels.dtype.kind in "iu"
         if numbered and self._position_of.get(str(int(number)), number) != number:
             raise InputError(
-                f"{where} holds {number}, which is the number of one column and the name of "
+                where + f" holds {number}, which is the number of one column and the name of "
                 f"another; give names as text, such as '{int(number)}'."
             )
         return int(number)

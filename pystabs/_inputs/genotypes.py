@@ -1,35 +1,69 @@
-"""Genotype calls held at one byte each, with their names and places in the genome."""
+"""Genotypes, at one byte a call or four a dosage, with their names and places in the genome."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from pystabs._inputs.arrays import as_array
+from pystabs._inputs.features import Features
+from pystabs._inputs.limits import require_memory
+from pystabs._inputs.matrix import Matrix, check_distinct
+from pystabs._inputs.roles import has
 from pystabs._inputs.settings import count
+from pystabs._public import public
+from pystabs._typing import Ints
+from pystabs._wording import Message
 from pystabs.errors import InputError
 
+Snps = ArrayLike | slice
 MISSING_CALL = -127
 _BLOCK_CELLS = 1 << 22
 
 
+@public("pystabs.io")
 @dataclass(frozen=True, eq=False)
 class Genotypes:
     """Genotypes that can be passed as ``X``. Missing calls are filled with the SNP's mean.
 
+    :func:`read_genotypes` makes them from a file.
+
     Attributes
     ----------
-    calls : int8 array of shape (n_samples, n_snps)
-        Allele counts 0, 1 and 2; -127 where the call is missing.
+    calls : array of shape (n_samples, n_snps)
+        Copies of the counted allele: 0, 1 and 2 as int8, or dosages as float32. A missing call
+        is -127.
     samples : pandas.Index
         The identifier of each row.
     snps : pandas.DataFrame
-        One row a SNP, indexed by name, with the columns ``chromosome`` and ``position``.
+        One row a SNP, indexed by name, with the columns ``chromosome`` and ``position`` and, from
+        a file, ``allele`` (the one counted) and ``other_allele``.
+    fid_iid : list of (str, str), optional
+        Each sample's family and individual, where the file has both.
+    notes : tuple of str, optional
+        What was left out in reading. The printout of an analysis repeats them.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> snps = pd.DataFrame({"chromosome": "1", "position": [10, 20, 30]}, ["rs1", "rs2", "rs3"])
+    >>> calls = np.array([[0, 1, 2], [2, -127, 0]], np.int8)
+    >>> genotypes = Genotypes(calls, pd.Index(["ann", "bo"]), snps)
+    >>> genotypes.drop("rs1").to_frame()
+         rs2  rs3
+    ann  1.0  2.0
+    bo   NaN  0.0
+    >>> genotypes.windows(2)
+    {'chr1:10-20': [0, 1], 'chr1:30-30': [2]}
     """
 
-    calls: NDArray[np.int8]
+    calls: NDArray[np.int8] | NDArray[np.float32]
     samples: pd.Index
     snps: pd.DataFrame
+    fid_iid: Sequence[tuple[str, str]] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -42,6 +76,52 @@ class Genotypes:
         step = max(_BLOCK_CELLS // max(self.shape[0], 1), 1)
         blocks = (self.calls[:, at : at + step] for at in range(0, self.shape[1], step))
         return sum(int(np.count_nonzero(block == MISSING_CALL)) for block in blocks)
+
+    def take(self, snps: Snps) -> "Genotypes":
+        """Return a copy with only these SNPs, given by name, by number or as a mask."""
+        columns = self._columns(snps)
+        return replace(self, calls=self.calls.T[columns].T, snps=self.snps.iloc[columns])
+
+    def drop(self, snps: Snps) -> "Genotypes":
+        """Return a copy without these SNPs. ``exclude`` in :func:`read_genotypes` makes none."""
+        return self.take(np.delete(np.arange(self.shape[1]), self._columns(snps)))
+
+    def to_frame(self, snps: Snps | None = None, *, fill: bool = False) -> pd.DataFrame:
+        """Return some SNPs, or all, as a data frame, such as for ``covariates``.
+
+        Missing calls are NaN, or with ``fill=True`` the mean of their SNP.
+        """
+        chosen = self if snps is None else self.take(snps)
+        require_memory(9 * chosen.calls.size, "A data frame of these SNPs")
+        values = np.where(chosen.calls == MISSING_CALL, np.float64("nan"), chosen.calls)
+        frame = pd.DataFrame(values, self.samples, chosen.snps.index.rename(None), dtype=float)
+        return frame.fillna(frame.mean()) if fill else frame
+
+    def _columns(self, snps: Snps) -> Ints:
+        if isinstance(snps, slice):
+            return np.arange(self.shape[1])[snps]
+        keys = np.atleast_1d(snps)
+        if keys.dtype.kind in "biu":
+            return np.arange(self.shape[1])[keys]
+        return Features(self.shape[1], self.snps.index).locate(keys.tolist(), "The list of SNPs")
+
+    def as_matrix(self, role: str) -> Matrix:
+        calls = as_array(self.calls, role)
+        if calls.shape != (len(self.samples), len(self.snps)):
+            raise InputError(
+                has(role) + f" calls of shape {calls.shape} for {len(self.samples)} samples and "
+                f"{len(self.snps)} SNPs; give a row for each sample and a column for each SNP."
+            )
+        check_distinct(self.snps.index, role)
+        has_places = {"chromosome", "position"} <= set(self.snps.columns)
+        return Matrix(
+            calls,
+            Features(calls.shape[1], self.snps.index),
+            pd.Index(self.samples),
+            MISSING_CALL,
+            self.snps.filter(["chromosome", "position", "allele"]) if has_places else None,
+            self.notes,
+        )
 
     def windows(self, size: int, step: int | None = None) -> dict[str, list[int]]:
         """Group neighbouring SNPs in sliding windows that stay within a chromosome.
@@ -61,9 +141,8 @@ class Genotypes:
         size = count("size", size)
         step = size if step is None else count("step", step)
         if step > size:
-            raise InputError(
-                f"step must be at most size ({size}), or SNPs are skipped; got {step}."
-            )
+            template = "{step} must be at most {size} ({most}), or SNPs are skipped; got {got}."
+            raise InputError(Message(template, most=size, got=step))
         positions = self.snps["position"].to_numpy()
         codes, chromosomes = pd.factorize(self.snps["chromosome"], use_na_sentinel=False)
         ends = np.cumsum(np.bincount(codes))

@@ -36,8 +36,8 @@ def require_memory(n_bytes: float, what: str) -> None:
     free = available_memory()
     if n_bytes > free:
         raise InputError(
-            f"{what} needs about {_in_units(n_bytes)} of memory and {_in_units(free)} is free; "
-            "make the problem smaller or use a machine with more memory."
+            what + f" needs about {_in_units(n_bytes)} of memory and {_in_units(free)} is "
+            "free; make the problem smaller or use a machine with more memory."
         )
 
 

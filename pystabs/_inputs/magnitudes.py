@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from pystabs._inputs.features import Features
+from pystabs._inputs.roles import column_of
 from pystabs._matrix.design import Design
 from pystabs.errors import InputError
 
@@ -29,6 +30,6 @@ def check_magnitudes(design: Design, features: Features, role: str) -> None:
             name = features.name(int(features.feature_of[span.start + at]))
             size = np.format_float_scientific(sizes[at], precision=1, trim="-")
             raise InputError(
-                f"Column {name!r} of {role} has values of size {size}, outside the range "
+                column_of(name, role) + f" has values of size {size}, outside the range "
                 f"{SMALLEST:g} to {LARGEST:g}; rescale it or take logarithms."
             )

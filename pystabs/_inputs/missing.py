@@ -9,10 +9,14 @@ from scipy import sparse
 
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.matrix import Matrix
+from pystabs._inputs.roles import column_of, has
 from pystabs._matrix.design import Design
+from pystabs._wording import Message, Phrase
 from pystabs.errors import InputError
 
 POLICIES = ("error", "drop", "mean")
+_NAN = Phrase("a missing value (NaN)", r="a missing value (NA)")
+_INFINITY = Phrase("an infinity (inf)", r="an infinity (Inf)")
 
 
 class Gaps(NamedTuple):
@@ -41,10 +45,16 @@ def count_cells(matrix: Matrix, gaps: Gaps) -> int:
 
 def refusal(matrix: Matrix, gaps: Gaps, role: str, remedy: str) -> InputError:
     row, column = int(gaps.rows[0]), int(gaps.columns[0])
-    kind = "a missing value (NaN)" if np.isnan(matrix.values[row, column]) else "an infinity (inf)"
     total = count_cells(matrix, gaps)
-    others = f", one of {total} such cells" if total > 1 else ""
-    return InputError(f"{role} has {kind} in {matrix.cell(row, column)}{others}; {remedy}.")
+    message = Message(
+        "{has} {kind} in {cell}{others}; {remedy}.",
+        has=has(role),
+        kind=_NAN if np.isnan(matrix.values[row, column]) else _INFINITY,
+        cell=matrix.cell(row, column),
+        others=f", one of {total} such cells" if total > 1 else "",
+        remedy=remedy,
+    )
+    return InputError(message)
 
 
 def without_rows(matrix: Matrix, kept: NDArray[np.bool_]) -> Matrix:
@@ -66,7 +76,7 @@ def filled(
         n_present = values.shape[0] - np.bincount(gaps.columns, minlength=values.shape[1])
         if not n_present.all():
             name = matrix.features.name(int(matrix.features.feature_of[n_present.argmin()]))
-            raise InputError(f"Column {name!r} of {role} has no values at all; leave it out.")
+            raise InputError(column_of(name, role) + " has no values at all; leave it out.")
         means = values.sum(axis=0) / n_present
     values[gaps] = means[gaps.columns]
     return replace(matrix, values=values)

@@ -1,6 +1,5 @@
 """The options that say which columns are what, and loading them."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -8,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from pystabs._inputs.settings import suggestion
-from pystabs.cli._files import FileOptions, Files, Values
+from pystabs.cli._files import FileOptions, Files, Values, is_file
 from pystabs.cli._flags import panel, split_names
 from pystabs.errors import InputError
 
@@ -21,8 +20,8 @@ class Study:
 
     X: Any
     y: Any
-    design: dict[str, Any]  # The covariates, strata and clusters.
-    set_aside: set[str]  # Columns that the user took out of the features.
+    design: dict[str, Any]  # Its keywords: the covariates, strata, clusters, weights and offset.
+    set_aside: set[str]  # Columns and SNPs that the user took out of the features.
 
 
 @dataclass(frozen=True)
@@ -34,14 +33,22 @@ class ResponseOptions:
         str | None, option("A table of responses; without --response, all of it.", "FILE")
     ] = None
 
+    @property
+    def names(self) -> list[str]:
+        return self.response or []
+
 
 @dataclass(frozen=True)
 class DataOptions:
     data: Annotated[
-        str, typer.Argument(metavar="DATA", help="A table with a row a sample, or PLINK files.")
+        list[str],
+        typer.Argument(
+            metavar="DATA",
+            help="A table with a row a sample; or genotypes, in one file or one a chromosome.",
+        ),
     ]
     covariates: Annotated[
-        Values, option("Terms kept in every model: columns, or a table.", "NAMES|FILE")
+        Values, option("Terms kept in every model: columns, SNPs or tables.", "NAMES|FILE")
     ] = None
     strata: Annotated[
         Values, option("Columns whose proportions every subsample keeps.", "NAMES")
@@ -57,32 +64,37 @@ class DataOptions:
         group_files: Mapping[str, str | None] | None = None,
     ) -> Files:
         """List the input files, without reading them."""
-        if responses and not responses.response and responses.responses is None:
-            raise InputError("Say what to explain, with --response NAME or --responses FILE.")
-        tables = [value for value in self.covariates or () if _is_file(value)]
-        if len(tables) > 1:
-            raise InputError(f"--covariates takes one file; merge {' and '.join(tables)}.")
-        paths = {
-            "data": self.data,
-            "responses": responses.responses if responses else None,
-            "covariates": tables[0] if tables else None,
-        }
+        paths: dict[str, str | list[str] | None] = {"data": self.data}
+        paths["responses"] = responses.responses if responses else None
+        for number, path in enumerate(self._covariates()[0], 1):
+            paths["covariates" if number == 1 else f"covariates{number}"] = path
         files = Files(options, {**paths, **(group_files or {})})
-        if responses and responses.responses is None and files.is_plink:
-            raise InputError("PLINK files need a table of responses; pass --responses FILE.")
+        if responses and not responses.names and responses.responses is None:
+            raise InputError("Say what to explain, with --response NAME or --responses FILE.")
         return files
+
+    def _covariates(self) -> tuple[list[str], list[str]]:
+        """Return the files, which commas may part as they part names, and the other values."""
+        values = []
+        for value in self.covariates or ():
+            parts = value.split(",")
+            values += parts if not is_file(value) and any(map(is_file, parts)) else [value]
+        paths = list(dict.fromkeys(filter(is_file, values)))
+        return paths, [value for value in values if value not in paths]
 
     def load(self, files: Files, responses: ResponseOptions | None = None) -> Study:
         """Read the files, and take the columns with other roles out of the features."""
         import pandas as pd
 
-        named = [value for value in self.covariates or () if not _is_file(value)]
-        response = (responses.response if responses else None) or []
+        from pystabs.cli._reading import SAMPLES, Uses, read_tables
+
+        paths, named = self._covariates()
+        response = responses.names if responses else []
         as_numbers = split_names([*named, *response], ())
         # A stratum may be a covariate or the response as well, and must then keep its type.
-        strata = None if "covariates" in files.paths else self.strata
-        labels = [*(self.clusters or ()), *(strata or ())]
-        tables = files.tables([name for name in split_names(labels, ()) if name not in as_numbers])
+        labels = split_names([*(self.clusters or ()), *(() if paths else self.strata or ())], ())
+        labels = [name for name in labels if name not in as_numbers]
+        tables = read_tables(files, Uses(response, [*named, *(self.strata or ())], labels))
         X = tables["data"]
         frames = {role: table for role, table in tables.items() if isinstance(table, pd.DataFrame)}
 
@@ -92,34 +104,36 @@ class DataOptions:
             "clusters": _columns("--clusters", self.clusters, frames, files),
         }
         taken = {name for columns in design.values() for name in columns}
-        if "covariates" in frames:
-            if any((path := files.paths["covariates"]) in frame for frame in frames.values()):
-                raise InputError(
-                    f"--covariates {path!r} is both a file and a column; write './{path}' for the "
-                    "file, or rename it."
-                )
-            whole = frames["covariates"].drop(columns=list(design["clusters"]), errors="ignore")
-            design["covariates"] = {**dict(whole.items()), **design["covariates"]}
+        in_files = _covariates_in_files(frames, files)
+        in_files = {name: v for name, v in in_files.items() if name not in design["clusters"]}
+        design["covariates"] = in_files | design["covariates"]
 
-        y, home = None, "responses" if "responses" in frames else "data"
+        y, home = None, next((r for r in ("responses", "data", SAMPLES) if r in frames), None)
         if response:
-            y = pd.DataFrame(_columns("--response", response, {home: frames[home]}, files))
+            own = {home: frames[home]} if home else {}
+            y = pd.DataFrame(_columns("--response", response, own, files))
             taken.update(y.columns if home == "data" else ())
         elif responses:
-            y = frames[home].drop(columns=list(taken), errors="ignore")
+            y = frames["responses"].drop(columns=list(taken), errors="ignore")
             if y.columns.empty:
-                raise InputError(f"{files.paths[home]} has no column left; pass --response NAME.")
+                raise InputError(f"{responses.responses} has no column left; pass --response NAME.")
         if "data" in frames:
             X = X.drop(columns=list(taken), errors="ignore")
             if X.columns.empty:
-                raise InputError(f"{self.data} has no column left to select from; add features.")
+                raise InputError(f"{self.data[0]} has no column left to select from; add features.")
         arguments = {role: pd.DataFrame(columns) for role, columns in design.items() if columns}
         return Study(X, y, arguments, {*taken, *files.excluded})
 
 
-def _is_file(value: str) -> bool:
-    path = os.path.expanduser(value)
-    return os.path.exists(path) and not os.path.isdir(path)
+def _covariates_in_files(frames: dict[str, Any], files: Files) -> dict[str, Any]:
+    own = {role: frame for role, frame in frames.items() if role.startswith("covariates")}
+    for path in (files.paths[role] for role in own):
+        if any(path in frame for frame in frames.values()):
+            raise InputError(
+                f"--covariates {path!r} is both a file and a column; write './{path}' for the "
+                "file, or rename it."
+            )
+    return _columns("--covariates", [name for frame in own.values() for name in frame], own, files)
 
 
 def _columns(flag: str, values: Values, frames: dict[str, Any], files: Files) -> dict[str, Any]:
@@ -145,7 +159,16 @@ def _why_absent(flag: str, name: str, frames: dict[str, Any], files: Files) -> s
         return "which --exclude leaves out; drop it from one of the two."
     if any(frame.index.name == name for frame in frames.values()):
         return "which was read as the row identifier; pass --id-column NAME or --no-id-column."
-    places = " or ".join(files.paths[role] for role in frames) or "any table"
-    known = [column for frame in frames.values() for column in frame.columns]
+    places = [files.paths[role] for role in frames if role in files.paths]
+    known = [*(column for frame in frames.values() for column in frame.columns), *files.set_apart]
     kind = "neither a file nor" if flag == "--covariates" else "not"
-    return f"which is {kind} a column of {places}.{suggestion(name, known)}"
+    if files.cohort and not (flag == "--response" and places):
+        places.append(f"the samples of {files.paths['data']}")
+        kind = kind.replace(" nor", ", a SNP nor")
+    is_response = flag == "--response" and "responses" not in frames
+    advice = "; for a table of responses, pass --responses FILE" * (
+        is_response and bool(files.cohort)
+    )
+    listed = f" It has {', '.join(map(repr, files.set_apart[:8]))}." * bool(files.set_apart)
+    nearest = suggestion(name, known) or listed * is_response
+    return f"which is {kind} a column of {' or '.join(places)}{advice}.{nearest}"

@@ -82,7 +82,7 @@ def number_or_auto(name: str, text: str) -> float | str:
 
 def split_names(values: Iterable[str] | None, known: Collection[str]) -> list[str]:
     """Read a repeatable NAME,NAME option. A known name stays whole, even with a comma in it."""
-    from pystabs.io._grid import tidy_name
+    from pystabs.io._cells.grid import tidy_name
 
     parts = (
         part

@@ -1,6 +1,7 @@
 """Errors and warnings as single lines that speak in flags."""
 
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ _RENAMED = {
     "cv": "folds",
     "input_groups": "groups",
     "n_jobs": "jobs",
+    "na_values": "na",
     "n_outputs": "n-responses",
     "random_state": "seed",
     "size": "groups",
@@ -56,7 +58,9 @@ class _Flags(Spelling):
     def setting(self, setting: Setting) -> str:
         name, value = setting
         flag = "--" + _RENAMED.get(name, name).removeprefix("n_").replace("_", "-")
-        return flag if value in (None, "True") else f"{flag} {value}"
+        if value == "False":
+            return flag.replace("--", "--no-")
+        return flag if value in (None, "True") else f"{flag} {shlex.quote(value or '')}"
 
     def phrase(self, phrase: Phrase) -> str:
         return phrase.python if phrase.shell is None else phrase.shell

@@ -41,7 +41,7 @@ def simulate(
         typer.Argument(
             metavar="DESIGN|DATA",
             help="A (independent), B (blocks), C (a chain), D or E (2 or 10 hidden factors); or "
-            "your own table or PLINK files.",
+            "your own table or genotypes.",
         ),
     ],
     output: Annotated[str, option("Where the four tables go; made if absent.", "FOLDER")],
@@ -57,6 +57,7 @@ def simulate(
 ) -> None:
     """Plant known signals in a matrix, and write the data, responses, truth and groups."""
     from pystabs import simulate as simulation
+    from pystabs.cli._reading import read_tables
     from pystabs.io import write_table
 
     is_design = source in DESIGNS
@@ -67,13 +68,13 @@ def simulate(
     if paper_groups is not None:
         refuse(given(grouping), "a run with --paper-groups")
     files = Files(layout, {"data": None if is_design else source, "groups": grouping.file})
-    if not is_design and not files.is_plink and not os.path.exists(os.path.expanduser(source)):
+    if not is_design and not files.has_genotypes and not os.path.exists(os.path.expanduser(source)):
         raise InputError(f"{source!r} is neither a design ({', '.join(DESIGNS)}) nor a file.")
-    # PLINK files serve as they are, and as text they would be many times larger.
-    paths = _checked_paths(output, TABLES[files.is_plink :], files.inputs())
+    # Genotypes serve as they are, and as text they would be many times larger.
+    paths = _checked_paths(output, TABLES[files.has_genotypes :], files.inputs())
 
     seed = seed_from(seed)
-    X = _drawn(source, shape, seed) if is_design else files.tables()["data"]
+    X = _drawn(source, shape, seed) if is_design else read_tables(files)["data"]
     groups = grouping.read(files, X, files.excluded)
     if paper_groups is not None:
         listed = simulation.paper_groups(paper_groups, X.shape[1])

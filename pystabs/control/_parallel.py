@@ -1,9 +1,7 @@
 """Running batches through joblib: on threads by default, or on any back end that is configured."""
 
 import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Real
@@ -14,6 +12,7 @@ from joblib.parallel import get_active_backend
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.settings import flag
+from pystabs._progress import progress_bar
 from pystabs._threads import one_blas_thread
 from pystabs._wording import Message
 from pystabs.control._dask import ClusterJob
@@ -21,8 +20,6 @@ from pystabs.errors import InputError
 from pystabs.selectors._contract import Problem
 
 Answer = TypeVar("Answer")
-
-PROGRESS_DELAY = 1.0  # Seconds of work before a bar appears.
 
 
 @dataclass(eq=False)
@@ -104,26 +101,3 @@ def worker_count(n_jobs: object) -> int | None:
         Message("{n_jobs} must be a whole number of threads, or -1 for all cores; got ")
         + f"{n_jobs!r}."
     )
-
-
-@contextmanager
-def progress_bar(title: str, total: int, wanted: bool) -> Iterator[Callable[[], None]]:
-    """Yield a function that counts one task. The bar appears only if the work is slow."""
-    if not wanted:
-        yield lambda: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (*progress.Progress.get_default_columns(), progress.TimeElapsedColumn())
-    bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
-    task = bar.add_task(title, total=total)
-    timer = threading.Timer(PROGRESS_DELAY, bar.start)
-    timer.start()
-    try:
-        yield lambda: bar.advance(task)
-    finally:
-        timer.cancel()
-        timer.join()
-        if bar.live.is_started:
-            bar.stop()

@@ -7,12 +7,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pystabs._inputs.genotypes import Genotypes
 from pystabs._inputs.limits import require_memory
+from pystabs._typing import Ints
 from pystabs.errors import InputError
-from pystabs.io._messages import option, show, some, warn
+from pystabs.io._messages import column_option, refusal, show, some, warn
+from pystabs.io._samples import Samples
 
 Rows: TypeAlias = pd.DataFrame | pd.Series | Genotypes
 
@@ -27,7 +28,8 @@ def join_tables(*tables: Rows, names: Sequence[str] | None = None) -> tuple[Any,
     ----------
     *tables : DataFrame, Series or Genotypes
         The index holds the identifiers, which are compared as text. An unnamed index that
-        counts from 0 means there are none.
+        counts from 0 means there are none. Tables read from files with PLINK's FID and IID are
+        matched on the pair.
     names : list of str, optional
         What to call the tables in messages, such as the names of their files.
 
@@ -35,7 +37,8 @@ def join_tables(*tables: Rows, names: Sequence[str] | None = None) -> tuple[Any,
     -------
     tuple
         The tables with the same rows, in the order of the genotypes or else of the first.
-        Genotypes are copied only if they lose samples, which ``read_plink(samples=...)`` avoids.
+        Genotypes are copied only if they lose samples, which ``samples=`` in
+        :func:`read_genotypes` avoids.
 
     Examples
     --------
@@ -49,63 +52,79 @@ def join_tables(*tables: Rows, names: Sequence[str] | None = None) -> tuple[Any,
     titles = [f"table {n + 1}" for n in range(len(tables))] if names is None else list(names)
     if len(titles) != len(tables):
         raise InputError(f"names must have one entry for each of the {len(tables)} tables.")
-    found = [_identifiers(table, title) for table, title in zip(tables, titles, strict=True)]
-    labels = [index for index in found if index is not None]
-    if not labels:
+    found = [samples_of(table, title) for table, title in zip(tables, titles, strict=True)]
+    known = [samples for samples in found if samples is not None]
+    if not known:
         _check_pairing_by_position(tables, titles)
         return tables
-    if len(labels) < len(tables):
-        lacks = [index is None for index in found]
-        raise InputError(
-            f"{titles[lacks.index(False)]} has row identifiers and {titles[lacks.index(True)]} "
-            f"has none; add them or name their column, as in {option('id_column', 'sample')}, "
-            "or exclude them (exclude / --exclude) to pair the rows by position."
+    if len(known) < len(tables):
+        lacks = [samples is None for samples in found]
+        raise refusal(
+            "{one} has row identifiers and {other} has none; add them or name their column, as in "
+            "{id_column:sample}, or leave them out with {exclude} to pair the rows by position.",
+            one=titles[lacks.index(False)],
+            other=titles[lacks.index(True)],
         )
+    first = int(np.argmax([isinstance(table, Genotypes) for table in tables]))
+    rows, shared = shared_rows(known, titles, first)
+    return tuple(_take(table, own, shared) for table, own in zip(tables, rows, strict=True))
 
-    shared = labels[int(np.argmax([isinstance(table, Genotypes) for table in tables]))]
-    for index in labels:
-        shared = shared[index.get_indexer(shared) >= 0]
-    if shared.empty:
+
+def shared_rows(known: list[Samples], titles: list[str], first: int) -> tuple[list[Ints], Samples]:
+    """Return each table's rows of the samples that all have, in the order of table `first`."""
+    rows = [
+        each.rows_of(known[first], (title, titles[first]))
+        for each, title in zip(known, titles, strict=True)
+    ]
+    kept = np.flatnonzero(np.min(rows, axis=0) >= 0)
+    if not kept.size:
         examples = (
-            f"{title} has {some(index)}" for title, index in zip(titles, labels, strict=True)
+            f"{title} has {some(each.labels)}" for title, each in zip(titles, known, strict=True)
         )
-        raise InputError(
-            f"No identifier is in every table ({'; '.join(examples)}); spell them alike, or name "
-            f"their column, as in {option('id_column', 'sample')}."
+        raise refusal(
+            "No identifier is in every table ({examples}); spell them alike, or name their column, "
+            "as in {id_column:sample}.",
+            examples="; ".join(examples),
         )
+    rows = [own[kept] for own in rows]
     unmatched = [
-        f"{len(index) - len(shared):,} of {title} ({some(index[shared.get_indexer(index) < 0])})"
-        for title, index in zip(titles, labels, strict=True)
-        if len(index) > len(shared)
+        f"{len(each) - len(own):,} of {title} ({some(each.labels.delete(own))})"
+        for title, each, own in zip(titles, known, rows, strict=True)
+        if len(each) > len(own)
     ]
     if unmatched:
-        warn(f"Rows with no match were left out: {'; '.join(unmatched)}. {len(shared):,} remain.")
-    return tuple(
-        _take(table, index.get_indexer(shared), shared)
-        for table, index in zip(tables, labels, strict=True)
-    )
+        warn(
+            "Rows with no match were left out: {unmatched}. {kept:,} remain.",
+            unmatched="; ".join(unmatched),
+            kept=len(kept),
+        )
+    return rows, known[first].take(kept)
 
 
-def _identifiers(table: Rows, title: str) -> pd.Index | None:
-    index = table.samples if isinstance(table, Genotypes) else table.index
+def samples_of(table: Rows, title: str) -> Samples | None:
+    """Return who the rows are, or None if nothing identifies them."""
+    if isinstance(table, Genotypes):
+        index = table.samples
+        samples = Samples(pd.Index(list(map(str, index)), name=index.name), table.fid_iid)
+    else:
+        index, samples = table.index, Samples.of_frame(table)
     if index.name is None and index.equals(pd.RangeIndex(len(index))):
         return None
-    labels = pd.Index([str(label) for label in index], name=index.name)
     if index.to_flat_index().hasnans:
         raise InputError(f"{title} has a row with no identifier; fill it in or drop the row.")
-    if labels.has_duplicates:
+    if (labels := samples.labels).has_duplicates:
         repeated = labels[labels.duplicated()].unique()
         raise InputError(f"{title} repeats the identifiers {some(repeated)}; keep one row of each.")
-    return labels
+    return samples
 
 
 def _check_pairing_by_position(tables: Sequence[Rows], titles: list[str]) -> None:
-    remedy = f"give each a column of identifiers, as in {option('id_column', 'sample')}"
     for (one, title), (other, other_title) in combinations(zip(tables, titles, strict=True), 2):
         if one.shape[0] != other.shape[0]:
-            raise InputError(
-                f"{title} has {one.shape[0]:,} rows and {other_title} has {other.shape[0]:,}, "
-                f"with no identifiers to match them by; {remedy}."
+            raise refusal(
+                "{sizes}, with no identifiers to match them by; give each a column of identifiers, "
+                "as in {id_column:sample}.",
+                sizes=f"{title} has {one.shape[0]:,} rows and {other_title} has {other.shape[0]:,}",
             )
         if not isinstance(one, pd.DataFrame) or not isinstance(other, pd.DataFrame):
             continue
@@ -114,20 +133,23 @@ def _check_pairing_by_position(tables: Sequence[Rows], titles: list[str]) -> Non
             left, right = one[name].to_numpy().ravel(), other[name].to_numpy().ravel()
             is_key = len(set(left)) == len(left) and not set(left).isdisjoint(right)
             if is_key and left.tolist() != right.tolist() and not pd.isna(left).any():
-                raise InputError(
-                    f"{title} and {other_title} differ row by row in {show(name)}; if it "
-                    f"identifies the rows, pass {option('id_column', str(name))}, else rename it."
+                raise refusal(
+                    "{both} differ row by row in {name}; if it identifies the rows, pass "
+                    "{setting}, else rename it.",
+                    both=f"{title} and {other_title}",
+                    name=show(name),
+                    setting=column_option("id_column", str(name)),
                 )
 
 
-def _take(table: Rows, rows: NDArray[np.intp], labels: pd.Index) -> Rows:
+def _take(table: Rows, rows: Ints, samples: Samples) -> Rows:
     unchanged = np.array_equal(rows, np.arange(table.shape[0]))
     if not isinstance(table, Genotypes):
-        return (table if unchanged else table.iloc[rows]).set_axis(labels, axis=0)
-    if unchanged:
-        return replace(table, samples=labels)
-    require_memory(len(rows) * table.shape[1], "A copy of the matched genotypes")
-    calls = np.empty((len(rows), table.shape[1]), np.int8, order="F")
-    # Mode "raise" would write through a buffer as large as the result.
-    np.take(table.calls.T, rows, axis=1, out=calls.T, mode="clip")
-    return replace(table, calls=calls, samples=labels)
+        return samples.onto(table if unchanged else table.iloc[rows])
+    calls = table.calls
+    if not unchanged:
+        require_memory(len(rows) * calls[0].nbytes, "A copy of the matched genotypes")
+        calls = np.empty((len(rows), table.shape[1]), calls.dtype, order="F")
+        # Mode "raise" would write through a buffer as large as the result.
+        np.take(table.calls.T, rows, axis=1, out=calls.T, mode="clip")
+    return replace(table, calls=calls, samples=samples.labels, fid_iid=samples.pairs)

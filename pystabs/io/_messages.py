@@ -1,12 +1,15 @@
 """Wording shared by the messages about files."""
 
+import json
 import os
+import shlex
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from pystabs._wording import Message, Phrase, Setting
 from pystabs.errors import InputError, InputWarning
 
 FilePath = str | os.PathLike[str]
@@ -27,25 +30,50 @@ def about(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error.__cause__
+        if hasattr(error, "filename"):  # It is about another file that this one led to.
+            raise
+        named = refusal("{path}: {error}", path=path, error=error)
+        named.filename = path  # type: ignore[attr-defined]
+        raise named from error.__cause__
     finally:
         _prefix.reset(token)
 
 
-def warn(message: str) -> None:
-    warnings.warn(_prefix.get() + message, InputWarning, stacklevel=3)
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Report whatever a library raises on a damaged file, which can be almost any exception."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise damaged(kind, reason(error)) from error
 
 
-def option(name: str, value: str | int) -> str:
-    """Spell a setting for Python and for the command line."""
-    in_python = f'"{value}"' if isinstance(value, str) else value
-    on_command_line = value if str(value).replace(",", "0").isalnum() else f'"{value}"'
-    return f"{name}={in_python} / --{name.replace('_', '-')} {on_command_line}"
+def damaged(kind: str, sign: str) -> InputError:
+    return InputError(f"the {kind} is cut short or damaged ({sign}); copy or save it again.")
 
 
-def column_option(name: str, column: str) -> str:
-    """Spell a setting that takes a list of columns."""
-    return f"{name}=[{column!r}] / --{name} {column!r}"
+def refusal(template: str, /, **values: object) -> InputError:
+    return InputError(Message(template, **values))
+
+
+def warn(template: str, /, **values: object) -> None:
+    """Warn about the file being read. Users' text must come as a value."""
+    warnings.warn(_prefix.get() + Message(template, **values), InputWarning, stacklevel=3)
+
+
+def option(name: str, value: str | int) -> Setting:
+    """Return a setting with a value that is known only when the file is read."""
+    return Setting(name, str(value))
+
+
+def column_option(name: str, column: str) -> Phrase:
+    """Return a setting that names a column."""
+    quoted = json.dumps(column, ensure_ascii=False)
+    in_python = quoted if name == "id_column" else f"[{quoted}]"
+    flag = "--" + name.replace("_", "-")
+    return Phrase(f"{name}={in_python}", f"{flag} {shlex.quote(column)}", f"{name} = {quoted}")
 
 
 def show(text: object) -> str:

@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pystabs.errors import InputError
-from pystabs.io._formulas import escape
+from pystabs.io._cells.formulas import escape
 from pystabs.io._messages import FilePath, as_path, reason, show
 from pystabs.io._output import atomic_write, check_output
 
@@ -38,6 +38,13 @@ def write_table(frame: pd.DataFrame, path: FilePath) -> None:
     path : str or path
         Ends in .csv or .tsv (then perhaps .gz, .bz2 or .xz), .xlsx or .parquet.
         "-" writes CSV to standard output.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> write_table(pd.DataFrame({"feature": ["=1+1"], "selected": [True]}), "-")
+    feature,selected
+    '=1+1,TRUE
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"frame must be a pandas DataFrame; got {type(frame).__name__}.")

@@ -129,7 +129,7 @@ class TestPlink:
         [
             ("", "--responses FILE"),
             ("--responses y.csv --sheet 2", "--sheet responses=2"),
-            ("--responses y.csv --exclude snp001", "not a column of y.csv"),
+            ("--responses y.csv --exclude snp000", "neither a SNP nor a column of y.csv"),
             ("--responses y.csv --save cohort.fam", "would replace"),
             ("--responses diabetes.csv", "has none"),
         ],

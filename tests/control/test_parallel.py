@@ -61,7 +61,7 @@ def test_an_interrupt_stops_the_other_threads():
 
 
 def test_progress_goes_to_standard_error(capsys, monkeypatch):
-    monkeypatch.setattr(_parallel, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr("pystabs._progress.PROGRESS_DELAY", 0)
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     StabilitySelection(slow_screen, n_subsamples=10, progress=True).fit(X, y)

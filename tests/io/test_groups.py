@@ -33,7 +33,7 @@ def test_names_stay_text_and_features_may_repeat(read, text, options):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a,g\nb,g\n", "--header-row 0"),
+        ("a,g\nb,g\n", "header_row=0"),
         ("feature,group\na,g\nb,\n", "row 3 has no group"),
         ("feature,group,group\na,g,h\n", "one column 'group'"),
         ("feature,group\n", "no rows"),

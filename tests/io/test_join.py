@@ -34,7 +34,7 @@ def test_position_pairs_tables_without_identifiers():
         ((X, X.set_axis(list("ABC"))), "No identifier is in every table"),
         ((X, X.set_axis(list("aab"))), "repeats the identifiers 'a'"),
         ((X, X.set_axis(["a", None, "b"])), "no identifier"),
-        ((BARE, BARE[::-1].reset_index(drop=True)), "--id-column y"),
+        ((BARE, BARE[::-1].reset_index(drop=True)), 'id_column="y"'),
         ((X, [1, 2, 3]), "takes data frames"),
     ],
 )

@@ -31,6 +31,8 @@ def test_calls_and_names(stem, suffix):
     assert genotypes.snps.to_dict("list") == {
         "chromosome": ["1", "1", "X"],
         "position": [5, 100000, 7],
+        "allele": ["A"] * 3,
+        "other_allele": ["C"] * 3,
     }
 
 

@@ -109,9 +109,9 @@ def test_backslashed_quotes_from_r(read):
         ("a,b\n1,5%\n3,6%\n5,7%\n", "'5%' in row 2"),
         ("a,b\n1,5.5 kg\n3,6 kg\n5,7 kg\n", "'5.5 kg' in row 2"),
         ('a,b\n1,"1,200.5"\n3,"2,500.0"\n', "thousands"),
-        ('a,b\n1,"1,5"\n3,"2,5"\n', 'decimal="," / --decimal ,'),
-        ("a;b\n1;1.200\n3;2.500\n", 'decimal="." / --decimal'),
-        ("a\tb\n1\t1,200\n3\t2,500\n", 'decimal="," / --decimal ,'),
+        ('a,b\n1,"1,5"\n3,"2,5"\n', 'decimal=","'),
+        ("a;b\n1;1.200\n3;2.500\n", 'decimal="."'),
+        ("a\tb\n1\t1,200\n3\t2,500\n", 'decimal=","'),
         ("a;b\n1,5;1,25\n3,5;2.5\n", "'2.5' in row 3"),
         ("y\n1,5\n3,25\n", "decimal comma"),
         ("a,b\ncm,kg\n1,2\n3,4\n5,6\n", "'cm' in row 2"),
@@ -120,13 +120,13 @@ def test_backslashed_quotes_from_r(read):
         ("a,b,c\n1,2,3\n4,5,6\n7,8", "row 4 has 2 fields"),
         ("a,b\n1,2\n4,5,6\n7,8\n", "row 3 has 3 fields"),
         ('a,b\n1,"2\n3,4\n', "quotation marks"),
-        ("1.5,2\n3,4\n", "header_row=0 / --header-row 0"),
+        ("1.5,2\n3,4\n", "header_row=0"),
         ("s1,1.5,2\ns2,3,4\n", "header_row=0"),
         ("id,x\n1,2\n1,3\n", "'1' in both row 2 and row 3"),
         ("id,x\n1,2\n,3\n", "empty in row 3"),
         ("who,x\n" + "".join(f"s{n % 19},1\n" for n in range(20)), "'s0' in both"),
         ("who,x\na,1\nb,2\nTotal,3\n", "totals"),
-        ("ген,x\nа,1\n".encode("cp1251"), "--encoding"),  # noqa: RUF001
+        ("ген,x\nа,1\n".encode("cp1251"), "encoding="),  # noqa: RUF001
         ("é,x\n".encode() + b"\xe9,1\n", "line 2 is not UTF-8"),
         ("éè,x\n".encode() + b"\xe9,1\n", "unlike the rest"),
         (CLEAN.encode("utf-16")[:-1], "not valid utf-16"),
@@ -196,7 +196,7 @@ def test_absent_file_and_folder(tmp_path):
 
 
 def test_windows_1252_is_read_with_a_warning(read):
-    with pytest.warns(InputWarning, match="größe.*--encoding cp1252"):
+    with pytest.warns(InputWarning, match="größe.*encoding=.cp1252"):
         assert_frame_equal(read(CLEAN.encode("cp1252")), EXPECTED)
 
 
@@ -207,9 +207,9 @@ def test_windows_1252_is_read_with_a_warning(read):
         ("a,b\n01,1\n02,2\n01,3\n", "leading zeros"),
         ("a,b\nBern,1\nBERN,2\nBern,3\n", "'BERN' and 'Bern'"),
         ("subject,b\n1,1\n1,2\n2,3\n", "'subject' looks like an identifier"),
-        ("mouse,b\n" + "".join(f"{100 + n},1\n" for n in range(12)), "--id-column mouse"),
+        ("mouse,b\n" + "".join(f"{100 + n},1\n" for n in range(12)), 'id_column="mouse"'),
         ("FID IID y\n1 1 -9\n1 2 3\n", "-9"),
-        ("Title\nid,y\na,1\nb,2\n", "--header-row 2"),
+        ("Title\nid,y\na,1\nb,2\n", "header_row=2"),
         ("a,b\n1,2\n1,2\n1,2\n1,3\n4,9\n", "row 6 is the sum"),
     ],
 )
@@ -265,7 +265,7 @@ def test_workbook_with_a_title_a_margin_and_other_sheets(tmp_path):
     assert read_table(tmp_path / "t.xlsx").shape == (2, 2)
     book.create_sheet("more").append(["a", "b"])
     book.save(tmp_path / "t.xlsx")
-    with pytest.raises(InputError, match="--sheet Sheet"):
+    with pytest.raises(InputError, match='sheet="Sheet"'):
         read_table(tmp_path / "t.xlsx")
     for sheet in ("Sheet", 2):
         table = read_table(tmp_path / "t.xlsx", sheet=sheet)

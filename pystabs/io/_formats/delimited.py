@@ -8,18 +8,24 @@ from io import BytesIO, TextIOWrapper
 from itertools import dropwhile, islice
 
 from pystabs.errors import InputError
-from pystabs.io._grid import Grid, build_grid, check_room
-from pystabs.io._messages import option, reason
+from pystabs.io._cells.grid import Grid, build_grid, check_room
+from pystabs.io._formats.format import TEXT_OPTIONS, Format, Layout
+from pystabs.io._messages import reason, refusal
+from pystabs.io._source import Source
 
 # In order of preference where several fit: commas and spaces also occur inside cells.
 _CANDIDATES = "\t;,| "
 _SPELT_OUT = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-def read_delimited(content: bytes, delimiter: str | None, header_row: int | None) -> Grid:
+def read_cells(source: Source, layout: Layout) -> Grid:
+    if re.search(r"[\x01-\x08]", source.start[:4096]):
+        raise InputError("this is neither text nor a format that pystabs reads; save it as CSV.")
+    return split_text(source.text(layout.encoding), layout.delimiter, layout.header_row)
+
+
+def split_text(content: bytes, delimiter: str | None, header_row: int | None) -> Grid:
     """Split UTF-8 text, working out the delimiter unless it is given."""
-    if re.search(rb"[\x01-\x08]", content[:4096]):
-        raise InputError("this is not text, xlsx or Parquet; save the table as CSV.")
     skipped = max((header_row or 0) - 1, 0)
     if declared := re.match(rb'"?sep=([^\r\n"])"?[\r\n]', content):  # Excel's convention.
         delimiter, skipped = delimiter or declared[1].decode(), max(skipped, 1)
@@ -46,7 +52,9 @@ def _checked(delimiter: str) -> str:
         delimiter = _SPELT_OUT.get(delimiter, delimiter)
         if len(delimiter) == 1 and delimiter not in '"\r\n\0':
             return delimiter
-    raise InputError(f"delimiter must be one character, 'tab' or 'space'; got {delimiter!r}.")
+    raise refusal(
+        "{delimiter} must be one character, 'tab' or 'space'; got {got!r}.", got=delimiter
+    )
 
 
 def _lines(content: bytes, skipped: int) -> Iterator[str]:
@@ -96,7 +104,24 @@ def _rows(content: bytes, delimiter: str, skipped: int) -> Iterator[tuple[int, l
             yield line, cells
             line = skipped + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(
-            f"row {line} cannot be split into cells ({reason(error)}); mend its quotation marks, "
-            f"or name the delimiter, as in {option('delimiter', ';')}."
+        raise refusal(
+            "row {line} cannot be split into cells ({reason}); mend its quotation marks, or name "
+            "the delimiter, as in {delimiter:;}.",
+            line=line,
+            reason=reason(error),
         ) from error
+
+
+def table_from(source: Source, layout: Layout, header: str) -> Grid:
+    """Return the cells from the first line that starts with this pattern, which is the header."""
+    content = source.text(layout.encoding)
+    found = re.search(rb'(?<![^\r\n])[ "]*' + header.encode(), content)
+    if found is None:
+        raise InputError("there is no table in it; check that the export finished.")
+    grid = split_text(content, layout.delimiter, len(content[: found.start()].splitlines()) + 1)
+    grid = grid.rows((~grid.words.blank[grid.codes]).any(axis=1))
+    grid.starts_with_header = True
+    return grid
+
+
+FORMAT = Format("text", lambda source: True, cells=read_cells, options=TEXT_OPTIONS)

@@ -18,6 +18,7 @@ def number_pattern(marks: str) -> str:
 
 
 ANY_NUMBER = number_pattern(".,")
+FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*(?:[eE]-\d+)?")
 ZERO_PADDED = r"0\d+"
 # 1,234 is a little over one in Berlin and over a thousand in London.
 GROUPED_OR_DECIMAL = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"

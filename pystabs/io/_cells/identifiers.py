@@ -1,16 +1,13 @@
 """Decide which column identifies the rows."""
 
-import re
 from collections.abc import Collection
 
 import pandas as pd
 
-from pystabs.errors import InputError
-from pystabs.io._layout import Table
-from pystabs.io._messages import column_option, option, show, warn
-from pystabs.io._spelling import ID_NAME, MISSING_TEXT, SURE_ID_NAME
-
-_FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*(?:[eE]-\d+)?")
+from pystabs._wording import Message
+from pystabs.io._cells.spelling import FRACTION, ID_NAME, MISSING_TEXT, SURE_ID_NAME
+from pystabs.io._cells.table import Table
+from pystabs.io._messages import column_option, refusal, show, warn
 
 
 def take_identifier(table: Table, name: str) -> tuple[Table, pd.Index]:
@@ -18,37 +15,33 @@ def take_identifier(table: Table, name: str) -> tuple[Table, pd.Index]:
     at = table.names.index(name)
     labels = table.column(at)
     where = table.title(at) if name else "the header" if table.transposed else "the unnamed column"
-    remedy = "mend or delete it" if table.transposed else "mend or delete that row"
+    remedy = Message("; mend or delete it" if table.transposed else "; mend or delete that row")
     if name:
-        remedy += f", or pass {column_option('exclude', name)} or "
-        remedy += column_option("categorical", name)
+        remedy += Message(
+            ", or pass {leave_out} or {as_factor}",
+            leave_out=column_option("exclude", name),
+            as_factor=column_option("categorical", name),
+        )
     first_seen: dict[str, int] = {}
     for row, label in enumerate(labels):
         if not label:
-            raise InputError(
-                f"{where} identifies rows but is empty in {table.place(row)}; {remedy}."
-            )
-        if first_seen.setdefault(label, row) != row:
-            raise InputError(
-                f"{where} identifies rows but has {show(label)} in both "
-                f"{table.place(first_seen[label])} and {table.place(row)}; {remedy}."
-            )
+            fault = f"is empty in {table.place(row)}"
+        elif (first := first_seen.setdefault(label, row)) != row:
+            fault = f"has {show(label)} in both {table.place(first)} and {table.place(row)}"
+        else:
+            continue
+        raise refusal(
+            "{where} identifies rows but {fault}{remedy}.", where=where, fault=fault, remedy=remedy
+        )
     return table.without(name), pd.Index(labels, name=name or None)
 
 
 def drop_other_labels(table: Table, id_column: str, factors: Collection[str]) -> Table:
     """Drop the row names and family IDs that a chosen identifier leaves without a use."""
     unused = {"", "FID", "#FID"} if id_column.upper() == "IID" else {""}
-    if "" in table.names[:1] and any(map(_FRACTION.fullmatch, table.column(0))):
+    if "" in table.names[:1] and any(map(FRACTION.fullmatch, table.column(0))):
         unused.remove("")
     return table.without(*(unused - {id_column, *factors}))
-
-
-def family_labels(families: list[str], individuals: list[str]) -> list[str]:
-    """Label PLINK samples by IID, or by FID_IID where families reuse IIDs."""
-    if len(set(individuals)) == len(individuals):
-        return individuals
-    return [f"{fid}_{iid}" for fid, iid in zip(families, individuals, strict=True)]
 
 
 def drop_row_numbers(table: Table) -> Table:
@@ -60,32 +53,22 @@ def drop_row_numbers(table: Table) -> Table:
 
 def take_named_identifier(table: Table, factors: Collection[str]) -> tuple[Table, pd.Index | None]:
     """Take the identifier that the header points to, whether its cells are text or numbers."""
-    upper = {name.upper().lstrip("#"): at for at, name in enumerate(table.names[:4])}
-    if "FID" in upper and "IID" in upper:
-        family, individual = table.names[upper["FID"]], table.names[upper["IID"]]
-        labels = family_labels(table.column(upper["FID"]), table.column(upper["IID"]))
-        if table.grid.words.among(["-9", "-9.0"])[table.codes].any():
-            warn("-9 was read as a number; if it is PLINK's missing value, replace it with NA.")
-        if family not in factors:
-            table = table.without(family)
-        if all(labels) and len(set(labels)) == len(labels):
-            return table.without(individual), pd.Index(labels, name=individual)
-
     named = [at for at, name in enumerate(table.names) if ID_NAME.fullmatch(name)]
     named = [at for at in named if table.names[at] not in factors]
     named.sort(key=lambda at: not SURE_ID_NAME.fullmatch(table.names[at]))
     row_names = table.column(0) if table.names[0] == "" else None
-    if row_names and any(map(_FRACTION.fullmatch, row_names)) and not _named_by_r(row_names):
-        raise InputError(
-            "the first column holds fractions and has no name; name it, or pass "
-            f"{option('id_column', '')} if it identifies the rows."
+    if row_names and any(map(FRACTION.fullmatch, row_names)) and not _named_by_r(row_names):
+        raise refusal(
+            "the first column holds fractions and has no name; name it, or pass {unnamed} if it "
+            "identifies the rows.",
+            unnamed=column_option("id_column", ""),
         )
     for at in named:
         name, labels = table.names[at], table.column(at)
         if row_names and row_names != labels and not all(map(str.isdecimal, row_names)):
             continue
         if SURE_ID_NAME.fullmatch(name) or (
-            looks_like_identifier(labels) and not any(map(_FRACTION.fullmatch, labels))
+            looks_like_identifier(labels) and not any(map(FRACTION.fullmatch, labels))
         ):
             return take_identifier(table.without(""), name)
     return take_identifier(table, "") if row_names else (table, None)
@@ -107,12 +90,15 @@ def warn_of_numeric_identifiers(table: Table, numeric: Collection[int]) -> None:
     """Point out features that look like labels of rows."""
     for at in numeric:
         name = table.names[at]
-        if (ID_NAME.fullmatch(name) and not any(map(_FRACTION.fullmatch, table.column(at)))) or (
+        if (ID_NAME.fullmatch(name) and not any(map(FRACTION.fullmatch, table.column(at)))) or (
             at == 0 and len(table.codes) >= 10 and _is_serial(table.column(at))
         ):
             warn(
-                f"{table.title(at)} looks like an identifier but was read as numbers; if it is "
-                f"one, pass {option('id_column', name)} or {column_option('exclude', name)}."
+                "{title} looks like an identifier but was read as numbers; if it is one, pass "
+                "{as_identifier} or {leave_out}.",
+                title=table.title(at),
+                as_identifier=column_option("id_column", name),
+                leave_out=column_option("exclude", name),
             )
 
 

@@ -1,17 +1,19 @@
 """The cells of a file as text, before any is taken for a name or a number."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pystabs._inputs.limits import check_size, require_memory
-from pystabs.io._formulas import unescape
+from pystabs.io._cells.formulas import unescape
 
 Codes = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -38,8 +40,32 @@ class Words:
         found = pc.is_in(self.texts, pa.array(texts, pa.large_string()))
         return found.to_numpy(zero_copy_only=False)
 
+    def equal_to(self, texts: Iterable[str]) -> Mask:
+        """Return the words among these, as text or as numbers: -9.0 is -9."""
+        texts = list(texts)
+        found = self.among(texts)
+        for text in texts:
+            if re.fullmatch(r"-?\d+([.,]\d+)?", text):
+                whole, _, fraction = text.replace(",", ".").partition(".")
+                fraction = fraction.rstrip("0")
+                found |= self.match(f"{whole}([.,]{fraction}0*)" + "?" * (not fraction))
+        return found
+
     def subset(self, mask: Mask) -> "Words":
         return Words(self.texts.filter(mask))
+
+
+@dataclass
+class Schema:
+    """What a format says of its columns, beyond their cells. All are given by name."""
+
+    id_column: str | None = None
+    text: set[str] = field(default_factory=set)
+    factors: dict[str, list[str] | None] = field(default_factory=dict)  # With ordered levels.
+    features_in_rows: bool = False
+    about_features: set[str] = field(default_factory=set)  # Such as a gene's length: not data.
+    about_samples: set[str] = field(default_factory=set)  # Such as a tissue: never a candidate.
+    numbers: pd.DataFrame | None = None  # More columns, too many to pass through text.
 
 
 @dataclass
@@ -47,15 +73,17 @@ class Grid:
     """Rows of cells, padded to one width."""
 
     words: Words
-    codes: Codes
+    codes: Codes  # 0 is the empty cell.
     lines: Codes  # Where each row is in the file, counted from 1.
     widths: Codes  # Before padding.
     delimiter: str | None = None
-    # What a format with typed columns says of them.
-    has_schema: bool = False
-    id_column: str | None = None
-    text_columns: set[str] = field(default_factory=set)
-    factor_columns: set[str] = field(default_factory=set)
+    starts_with_header: bool = False  # Otherwise the header has to be found.
+    schema: Schema = field(default_factory=Schema)
+
+    def rows(self, kept: Mask | Codes) -> "Grid":
+        return replace(
+            self, codes=self.codes[kept], lines=self.lines[kept], widths=self.widths[kept]
+        )
 
 
 def check_room(n_rows: int, n_columns: int, text_bytes: int = 0) -> None:

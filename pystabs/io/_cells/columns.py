@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pystabs.errors import InputError
-from pystabs.io import _spelling as spelling
-from pystabs.io._grid import Codes, Mask
-from pystabs.io._layout import Table
-from pystabs.io._messages import column_option, option, show, some, warn
+from pystabs._wording import Message
+from pystabs.io._cells import spelling
+from pystabs.io._cells.grid import Codes, Mask
+from pystabs.io._cells.table import Table
+from pystabs.io._messages import column_option, option, refusal, show, some, warn
 
 _BATCH_WORDS = 50_000
 
@@ -32,10 +32,13 @@ class Cell(IntFlag):
 class Columns:
     """The columns of a table, sorted into numbers, booleans and text."""
 
-    def __init__(self, table: Table, factors: Collection[str], decimal: str | None) -> None:
-        self.table, self.words = table, table.grid.words
+    def __init__(
+        self, table: Table, factors: Collection[str], decimal: str | None, *, is_strict: bool = True
+    ) -> None:
+        """Unless `is_strict`, a doubtful column stays text, for a fit that uses it to refuse."""
+        self.table, self.words, self.is_strict = table, table.grid.words, is_strict
         is_factor = np.array([name in factors for name in table.names], bool)
-        declared = np.array([name in table.grid.text_columns for name in table.names], bool)
+        declared = np.array([name in table.schema.text for name in table.names], bool)
         self.is_number = self._find_numbers(decimal, ~is_factor)
 
         kinds = np.full(len(self.is_number), Cell.WORD, np.uint8)
@@ -54,7 +57,8 @@ class Columns:
         self.numeric = free & (held & (Cell.BOOLEAN | Cell.WORD) == 0)
         self.boolean = free & ~self.numeric & (held & (Cell.NUMBER | Cell.WORD) == 0)
         self.text = ~(self.numeric | self.boolean | is_factor)
-        self._check_text(np.flatnonzero(self.text))
+        if is_strict:
+            self._check_text(np.flatnonzero(self.text))
 
     def _holding(self, mark: str) -> Mask:
         return pc.match_substring(self.words.texts, mark).to_numpy(zero_copy_only=False)
@@ -84,9 +88,12 @@ class Columns:
         unusual = "." if usual == "," else ","
         if marked[unusual].any():
             example = self.words[np.flatnonzero(marked[unusual])[:1]][0]
-            raise InputError(
-                f"the {unusual!r} in {show(example)} may mark decimals or thousands; for decimals "
-                f"pass {option('decimal', unusual)}, and otherwise save the numbers without it."
+            raise refusal(
+                "the {mark!r} in {example} may mark decimals or thousands; for decimals pass "
+                "{setting}, and otherwise save the numbers without it.",
+                mark=unusual,
+                example=show(example),
+                setting=option("decimal", unusual),
             )
         return usual
 
@@ -121,17 +128,24 @@ class Columns:
             return
         row = strays[0]
         text = self.table.column(at)[row]
-        remedy = "mend it or write NA"
+        remedy = Message("mend it, or pass {it} if it means no value", it=option("na_values", text))
         if set(text) <= set("+-0123456789.,eE \xa0\u202f'") and set(text) & set(".,"):
-            mark = "," if text.rfind(",") > text.rfind(".") else "."
-            remedy = f"use no thousands separator and one decimal mark ({option('decimal', mark)})"
+            mark = option("decimal", "," if text.rfind(",") > text.rfind(".") else ".")
+            remedy = Message("use no thousands separator and one decimal mark ({it})", it=mark)
         elif row == 0 and len(strays) == 1 and not self.table.transposed:
-            remedy += ", or, if that row is the header, pass "
-            remedy += option("header_row", int(self.table.lines[0]))
-        raise InputError(
-            f"{show(text)} in {self.table.place(row)}, {self.table.title(at)} is not {wanted}; "
-            f"{remedy}. If the column holds labels, pass {column_option('categorical', name)}, "
-            f"{column_option('exclude', name)} or {option('id_column', name)}."
+            header = option("header_row", int(self.table.lines[0]))
+            remedy += Message(", or {header} if that row is the header", header=header)
+        raise refusal(
+            "{text} in {place}, {title} is not {wanted}; {remedy}. If the column holds labels, "
+            "pass {as_factor}, {leave_out} or {as_identifier}.",
+            text=show(text),
+            place=self.table.place(row),
+            title=self.table.title(at),
+            wanted=wanted,
+            remedy=remedy,
+            as_factor=column_option("categorical", name),
+            leave_out=column_option("exclude", name),
+            as_identifier=column_option("id_column", name),
         )
 
     def to_frame(self, skip: int | None) -> pd.DataFrame:
@@ -159,12 +173,15 @@ class Columns:
                 if doubt := self._doubt(at, {text for text in labels if isinstance(text, str)}):
                     doubts.setdefault(doubt, []).append(table.names[at])
             else:
-                others[at] = pd.Categorical(labels)
-        for doubt, names in doubts.items():
+                others[at] = _factor(labels, table.schema.factors.get(table.names[at]))
+        for doubt, names in doubts.items() if self.is_strict else ():
             warn(
-                f"{some(names)} will be a factor, but has {doubt}; mend it, confirm it with "
-                f"{column_option('categorical', names[0])}, or pass "
-                f"{column_option('exclude', names[0])}."
+                "{names} will be a factor, but has {doubt}; mend it, confirm it with {confirm}, "
+                "or pass {leave_out}.",
+                names=some(names),
+                doubt=doubt,
+                confirm=column_option("categorical", names[0]),
+                leave_out=column_option("exclude", names[0]),
             )
 
         frame = pd.concat([numbers, pd.DataFrame(others)], axis=1) if others else numbers
@@ -190,3 +207,12 @@ class Columns:
             return "a different text in most rows"
         pair = spelling.near_spellings(sorted(levels))
         return pair and f"both {pair}"
+
+
+def _factor(labels: list[str | float], order: list[str] | None) -> pd.Categorical:
+    """Keep the file's order of levels, which decides the class that a binomial model predicts."""
+    factor = pd.Categorical(labels)
+    if order is None:
+        return factor
+    present = dict.fromkeys(level for level in order if level in factor.categories)
+    return factor.reorder_categories(list(present | dict.fromkeys(factor.categories)))

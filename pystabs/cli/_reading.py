@@ -1,0 +1,218 @@
+"""Read the data and the tables beside it, and match their rows."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystabs._inputs.settings import choice, suggestion
+from pystabs.cli._files import Files, Values, advice_for, is_file
+from pystabs.cli._flags import split_names
+from pystabs.errors import InputError
+from pystabs.io import join_tables
+from pystabs.io._cells import plink
+from pystabs.io._cells.frame import Choices, oriented, to_frame
+from pystabs.io._cells.grid import tidy_name
+from pystabs.io._cells.table import Table
+from pystabs.io._cohort import Cohort
+from pystabs.io._formats.format import Layout
+from pystabs.io._join import samples_of
+from pystabs.io._messages import about, as_path, some, warn
+from pystabs.io._snps.filters import Filters, find_snps, nearest_snp
+from pystabs.io._source import Source
+from pystabs.io._tables import open_table
+
+# Beside the roles of files: what a file of genotypes says of its samples, and SNPs as covariates.
+SAMPLES, SNPS = "samples", "snps"
+
+
+@dataclass(frozen=True)
+class Uses:
+    """The columns that the options name, as they were typed."""
+
+    responses: list[str] = field(default_factory=list)
+    numbers: list[str] = field(default_factory=list)  # Covariates, weights and offsets.
+    labels: list[str] = field(default_factory=list)  # Read as text, such as family numbers.
+
+
+def read_tables(files: Files, uses: Uses | None = None) -> dict[str, Any]:
+    """Return the tables by role, with the same rows."""
+    uses, options, cohort = uses or Uses(), files.options, files.cohort
+    tables = {role: _open(files, role) for role in files.table_roles}
+    names = {role: _names_in(files, role, table) for role, table in tables.items()}
+    known = set().union(*names.values())
+    if cohort:
+        known |= {*cohort.sample_names, "IID"}
+    lists = [v for v in options.exclude or () if cohort and is_file(v) and v not in known]
+    excluded = split_names([v for v in options.exclude or () if v not in lists], known)
+    snps_out = [name for name in excluded if name not in known] if cohort else []
+    factors, identifiers = (split_names(v, known) for v in (options.categorical, options.id_column))
+    for flag, listed in (
+        ("exclude", excluded),
+        ("categorical", factors),
+        ("id-column", identifiers),
+    ):
+        _require(files, flag, listed, known)
+    files.excluded = list(excluded)
+    if cohort or "data" in tables:
+        files.set_apart = (
+            cohort.sample_names if cohort else sorted(tables["data"].schema.about_samples)
+        )
+
+    responses, numbers = split_names(uses.responses, known), split_names(uses.numbers, known)
+    labels = split_names(uses.labels, known)
+    factors = [name for name in [*factors, *labels] if name not in excluded]
+    named = {*responses, *numbers, *labels}
+    # What a file says of its samples serves only where no table has a column of that name.
+    plain = {n for role, t in tables.items() for n in names[role] - t.schema.about_samples}
+    home = "responses" if "responses" in tables else "data"
+    frames = {}
+    for role, table in tables.items():
+        own, settings = names[role], files.settings[role]
+        is_home = role == home and settings.get("plink_rules") != "covariates"
+        choices = Choices(
+            transpose=settings.get("transpose", False),
+            exclude=[name for name in excluded if name in own],
+            id_column=_id_column(files, own),
+            categorical=[name for name in factors if name in own],
+            decimal=settings.get("decimal") and choice("decimal", settings["decimal"], (".", ",")),
+            na_values=list(map(tidy_name, files.na_values[role])),
+            include=(named - plain) | set(responses if role == home else ()),
+            phenotypes=(responses or (own - named if role != "data" else ())) if is_home else (),
+        )
+        with advice_for(role), about(as_path(files.paths[role])):
+            frames[role] = to_frame(table, choices)
+        if role == "responses" and not responses and _lists_samples(table, files.paths[role]):
+            frames[role] = frames[role].drop(columns={"SEX"} - named)
+        if not table.has_own_names and role.startswith("covariates") and role != "covariates":
+            frames[role] = frames[role].add_prefix(f"{role}.")  # Its names are those of the first.
+    if (
+        options.no_id_column
+        and not cohort
+        and len({f.index.dtype.kind for f in frames.values()}) > 1
+    ):
+        frames = {role: frame.reset_index(drop=True) for role, frame in frames.items()}
+    frames = _joined(files, frames)
+    if cohort is None:
+        return frames
+
+    absent = [n for n in named - {c for f in frames.values() for c in f} if n not in excluded]
+    of_samples = [name for name in cohort.sample_names if name in absent]
+    as_covariates = [name for name in numbers if name in absent and name not in of_samples]
+    filters = Filters(
+        None if options.snps is None else _snp_names(options.snps),
+        [*snps_out, *(_snp_names(lists) if lists else ())],
+        options.region or (),
+        options.maf,
+        options.call_rate,
+    )
+    frames = _with_genotypes(files, cohort, frames, filters, as_covariates)
+    if of_samples:
+        choices = Choices(
+            exclude=[name for name in cohort.sample_names if name not in [*of_samples, "FID"]],
+            categorical=[name for name in factors if name in of_samples],
+            na_values=list(map(tidy_name, files.na_values["data"])),
+            phenotypes=responses,
+        )
+        own = cohort.sample_columns(choices)[of_samples]
+        frames[SAMPLES] = own.loc[frames["data"].samples]
+    return frames
+
+
+def _open(files: Files, role: str) -> Table:
+    settings = files.settings[role]
+    with advice_for(role):
+        return open_table(
+            Source(as_path(files.paths[role])),
+            Layout(**{name: settings.get(name) for name in Layout._fields}),
+            settings.get("plink_rules"),
+            is_transposed=settings.get("transpose", False),
+            known=set(files.cohort.samples.pairs) if files.cohort else (),
+        )
+
+
+def _id_column(files: Files, names: Collection[str]) -> str | bool | None:
+    listed = split_names(files.options.id_column, names)
+    return next((n for n in listed if n in names), False if files.options.no_id_column else None)
+
+
+def _names_in(files: Files, role: str, table: Table) -> set[str]:
+    """Return the names of a table's columns, and of its rows too if it is transposed."""
+    names = set(table.all_names)
+    choices = Choices(
+        transpose=files.settings[role].get("transpose", False),
+        exclude=split_names(files.options.exclude, names),
+        id_column=_id_column(files, names),
+    )
+    with advice_for(role), about(as_path(files.paths[role])):
+        return names | set(oriented(table, choices).names)
+
+
+def _require(files: Files, flag: str, names: list[str], known: set[str]) -> None:
+    unknown = [name for name in names if name not in known]
+    cohort = files.cohort if flag == "exclude" and unknown else None
+    if cohort:
+        found = find_snps(cohort.snps, unknown)
+        unknown = [name for name in unknown if name not in found]
+    for name in unknown:
+        places = " or ".join(files.paths[role] for role in files.table_roles) or "any table"
+        nearest = (nearest_snp(name, cohort.snps) if cohort else "") or suggestion(name, known)
+        kind = "neither a SNP nor" if cohort else "not"
+        raise InputError(f"--{flag} names {name!r}, which is {kind} a column of {places}.{nearest}")
+
+
+def _lists_samples(table: Table, path: str) -> bool:
+    """Whether this is a .fam or .psam file, whose sex is not one of its phenotypes."""
+    is_pedigree = "PAT" in table.schema.about_samples or path.lower().endswith(".psam")
+    others = set(table.names) - {table.family, table.individual, *plink.PEDIGREE[:5]}
+    return is_pedigree and "SEX" in table.names and bool(others)
+
+
+def _joined(files: Files, tables: dict[str, Any]) -> dict[str, Any]:
+    if len(tables) < 2:
+        return tables
+    joined = join_tables(*tables.values(), names=[files.paths[role] for role in tables])
+    return dict(zip(tables, joined, strict=True))
+
+
+def _snp_names(values: Values) -> list[str]:
+    """A file lists a SNP on each line, as PLINK's .prune.in does."""
+    names = split_names([value for value in values or () if not is_file(value)], ())
+    for path in map(as_path, filter(is_file, values or ())):
+        with about(path):
+            rows = [text.split() for _, text in Source(path).lines()]
+            if not rows or max(map(len, rows)) > 1:
+                raise InputError("a list of SNPs needs one name on each line; cut out that column.")
+        names += [tidy_name(row[0]) for row in rows]
+    return names
+
+
+def _with_genotypes(
+    files: Files, cohort: Cohort, frames: dict[str, Any], filters: Filters, as_covariates: list[str]
+) -> dict[str, Any]:
+    """Reading only the matched samples spares a copy of the calls."""
+    role = next(iter(frames), None)
+    wanted = samples_of(frames[role], files.paths[role]) if role else None
+    if role and wanted is None:  # Say that it has no identifiers, before the long read.
+        _joined(files, {"data": cohort.samples.onto(pd.Series(0, cohort.samples.labels)), **frames})
+    samples = cohort.choose_samples(wanted)
+    options = files.options
+    dosages = options.dosages or (False if options.no_dosages else None)
+    found = find_snps(cohort.snps, as_covariates) if as_covariates else {}
+    for name, columns in found.items():
+        if len(columns) > 1:
+            choices = some(cohort.snps.index[columns])
+            raise InputError(f"--covariates names {name!r}, which is {choices}; name one or more.")
+    genotypes = cohort.read(samples, replace(filters, exclude=[*filters.exclude, *found]), dosages)
+    files.excluded += cohort.snps.index.difference(genotypes.snps.index, sort=False).tolist()
+    frames = _joined(files, {"data": genotypes, **frames})
+    if found:
+        columns = {name: at[0] for name, at in found.items()}
+        own = cohort.read_quietly(samples, np.unique(list(columns.values())), dosages)
+        if own.n_missing:
+            warn("Filled {n} missing call(s) of covariates with their SNP's mean.", n=own.n_missing)
+        values = own.to_frame(fill=True).loc[frames["data"].samples]
+        frames[SNPS] = pd.DataFrame({n: values[cohort.snps.index[at]] for n, at in columns.items()})
+    return frames

@@ -1,0 +1,67 @@
+"""Cells that stand for a missing value without saying so."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from pystabs.io._cells.spelling import MISSING_TEXT
+from pystabs.io._cells.table import Table
+from pystabs.io._messages import option, show, some, warn
+
+_NO_CALL = ("-", "--", "-/-", "./.", ".|.")
+_CALL = r"[ABHCD]|[A-Z]{2}|[A-Z012][/|][A-Z012]"
+_DOUBTFUL_LEVELS = (*_NO_CALL, "?", ".")
+_DOUBTFUL_NUMBERS = (-9, -99, -999, -9999)
+
+
+def without_dashes(table: Table, factors: Collection[str]) -> Table:
+    """Empty the dashes among genotypes such as A, H and B, and say how many there were."""
+    words = table.grid.words
+    if not (is_dash := words.among(_NO_CALL)).any():
+        return table
+    dashes, calls = is_dash[table.codes], words.match(_CALL)[table.codes]
+    is_marker = (dashes | calls | words.among(MISSING_TEXT)[table.codes]).all(axis=0)
+    dashes &= is_marker & np.array([name not in factors for name in table.names], bool)
+    if not calls[:, is_marker].any() or not dashes.any():
+        return table
+    warn(
+        "{dash} among genotypes was read as missing, in {count:,} cell(s) of {names}; if it is a "
+        "level, name those columns in {categorical}.",
+        dash=show(words[table.codes[dashes][:1]][0]),
+        count=np.count_nonzero(dashes),
+        names=some(np.array(table.names, object)[dashes.any(axis=0)]),
+    )
+    return table.emptied(dashes)
+
+
+def warn_of_levels(table: Table, text_columns: list[int]) -> None:
+    words, codes = table.grid.words, table.codes[:, text_columns]
+    is_signed = words.among(["+", "++", "+/+", "+/-"])[codes].any(axis=0)
+    doubtful = words.among(_DOUBTFUL_LEVELS)[codes] & ~is_signed
+    if doubtful.any():
+        text = words[codes[doubtful][:1]][0]
+        names = [table.names[text_columns[at]] for at in np.flatnonzero(doubtful.any(axis=0))]
+        _warn(text, "a level", names)
+
+
+def warn_of_numbers(frame: pd.DataFrame) -> None:
+    """Point out -9, -99 and their like in a column that is otherwise never negative."""
+    least = frame.min(numeric_only=True) if len(frame) else pd.Series()
+    names = [
+        name
+        for name in least.index[least.isin(_DOUBTFUL_NUMBERS)]
+        if frame[name][frame[name] < 0].nunique() == 1 and (frame[name] > 0).any()
+    ]
+    if names:
+        _warn(f"{least[names[0]]:g}", "a number", names)
+
+
+def _warn(text: str, kind: str, names: list[str]) -> None:
+    warn(
+        "{text} was read as {kind} in {names}; if it means no value, pass {setting}.",
+        text=show(text),
+        kind=kind,
+        names=some(names),
+        setting=option("na_values", text),
+    )

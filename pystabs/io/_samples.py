@@ -1,0 +1,106 @@
+"""Who the rows of a table are, and which rows of two tables are the same sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pystabs._typing import Ints
+from pystabs.errors import InputError
+from pystabs.io._messages import show, some, warn
+
+PAIRS = "fid_iid"  # The key in `attrs` under which a data frame keeps each row's FID and IID.
+Frame = TypeVar("Frame", pd.DataFrame, pd.Series)
+Pair = tuple[str, str]
+
+
+class _Shared(dict[str, Pair]):
+    """A mapping that is never changed. pandas would copy a plain one in every operation."""
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A label for each row and, in PLINK's files, the family and individual that it stands for."""
+
+    labels: pd.Index
+    pairs: Sequence[Pair] = ()
+
+    @classmethod
+    def named(cls, individuals: list[str], families: list[str] | None = None) -> Self:
+        """Label samples by IID, or by FID_IID where families reuse IIDs."""
+        pairs = [] if families is None else list(zip(families, individuals, strict=True))
+        is_reused = pairs and len(set(individuals)) < len(individuals)
+        labels = pd.Index(list(map("_".join, pairs)) if is_reused else individuals, name="IID")
+        if labels.has_duplicates:
+            repeated = some(labels[labels.duplicated()].unique())
+            raise InputError(f"samples are repeated: {repeated}; rename them.")
+        return cls(labels, pairs)
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame | pd.Series) -> Self:
+        labels = pd.Index([str(label) for label in frame.index], name=frame.index.name)
+        known = frame.attrs.get(PAIRS)
+        if not isinstance(known, dict) or not all(label in known for label in labels):
+            return cls(labels)
+        return cls(labels, [tuple(known[label]) for label in labels])
+
+    def onto(self, frame: Frame) -> Frame:
+        """Return the frame with these as its rows."""
+        frame = frame.set_axis(self.labels, axis=0)
+        frame.attrs = {key: value for key, value in frame.attrs.items() if key != PAIRS}
+        if self.pairs:
+            frame.attrs[PAIRS] = _Shared(zip(self.labels, self.pairs, strict=True))
+        return frame
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def take(self, rows: Ints) -> "Samples":
+        return Samples(self.labels[rows], [self.pairs[row] for row in rows] if self.pairs else ())
+
+    @property
+    def _has_families(self) -> bool:
+        """PLINK fills in an unknown FID with 0 or with the IID."""
+        return any(fid not in ("0", iid) for fid, iid in self.pairs)
+
+    def spellings(self) -> list[pd.Index]:
+        """The ways in which a file without families may name these samples."""
+        if not (pairs := self.pairs):
+            return [self.labels]
+        return [pd.Index([iid for _, iid in pairs]), pd.Index(list(map("_".join, pairs)))]
+
+    def rows_of(self, wanted: "Samples", titles: tuple[str, str]) -> Ints:
+        """Return the row here of each wanted sample, or -1. `titles` name this table and that."""
+        row_of = {pair: row for row, pair in enumerate(self.pairs)}
+        by_pair = np.array([row_of.get(pair, -1) for pair in wanted.pairs], np.int64)
+        have_families = self._has_families and wanted._has_families
+        is_reused = not all(each.spellings()[0].is_unique for each in (self, wanted))
+        if (have_families or is_reused) and (by_pair >= 0).any():
+            return by_pair
+        own, theirs = max(
+            ((own, theirs) for own in self.spellings() for theirs in wanted.spellings()),
+            key=lambda both: len(both[0].intersection(both[1])),
+        )
+        for names, others, title in ((own, theirs, titles[0]), (theirs, own, titles[1])):
+            if len(unclear := names[names.duplicated() & names.isin(others)]):
+                raise InputError(
+                    f"The IID {show(unclear[0])} is in several families of {title}; give the other "
+                    "table the same FID column, or name its samples FID_IID."
+                )
+        row_of_name = {name: row for row, name in enumerate(own)}
+        rows = np.array([row_of_name.get(name, -1) for name in theirs], np.int64)
+        if have_families and (rows >= 0).any():
+            warn(
+                "No FID of {this} agrees with {that}, so samples were matched by IID alone.",
+                this=titles[0],
+                that=titles[1],
+            )
+        return rows

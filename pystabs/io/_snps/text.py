@@ -1,0 +1,39 @@
+"""Calls written as numbers, a line of them at a time."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from pystabs._typing import Singles
+from pystabs.errors import InputError
+from pystabs.io._cells.spelling import MISSING_NUMBER
+from pystabs.io._messages import show
+from pystabs.io._source import Source
+
+
+def split_lines(source: Source, n_leading: int) -> Iterator[tuple[int, list[str], str]]:
+    """Yield each line's number, its leading fields, and the rest of it, not yet split."""
+    for line, text in source.lines():
+        *leading, rest = text.split(None, n_leading)
+        if len(leading) < n_leading:
+            raise InputError(f"line {line} is cut short; mend it or copy the file again.")
+        yield line, leading, rest
+
+
+def as_calls(text: str, count: int, line: int) -> Singles:
+    """Return the numbers on a line, with NaN for NA."""
+    cells = text.replace("NA", "nan").split()
+    if len(cells) != count:
+        raise InputError(
+            f"line {line} has {len(cells):,} calls where {count:,} are expected; mend it or copy "
+            "the file again."
+        )
+    try:
+        return np.array(cells, np.float32)
+    except ValueError:
+        cells = ["nan" if cell in MISSING_NUMBER else cell for cell in text.split()]
+    for cell in cells:
+        if not re.fullmatch(r"nan|[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", cell):
+            raise InputError(f"{show(cell)} in line {line} is not a number; mend it or write NA.")
+    return np.array(cells, np.float32)
