@@ -10,6 +10,7 @@ from pystabs._inputs.limits import require_memory
 from pystabs._results.calibration import Calibration
 from pystabs._results.cross_validation import CrossValidationResult
 from pystabs._results.record import Record
+from pystabs._results.regions import RegionsResult
 from pystabs._results.result import Result
 from pystabs._results.screen_and_clean import ScreenAndCleanResult
 from pystabs._results.stability import StabilityResult
@@ -103,10 +104,29 @@ def _restore_folds(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any
     }
 
 
+_OF_ELEMENTS = {"inclusion": "f", "region_of": "i", "nearest": "i"}
+_OF_REGIONS = {"leads": "i", "probabilities": "f", "stabilities": "f", "effects": "f"}
+
+
+def _store_regions(result: RegionsResult, arrays: Arrays) -> Fields:
+    arrays |= {name: getattr(result, name) for name in _OF_ELEMENTS | _OF_REGIONS}
+    return {}
+
+
+def _restore_regions(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any]:
+    count, n_regions = record.candidates.count, len(arrays["leads"])
+    found = {name: array_in(arrays, name, kind, count) for name, kind in _OF_ELEMENTS.items()}
+    found |= {name: array_in(arrays, name, kind, n_regions) for name, kind in _OF_REGIONS.items()}
+    require(within([found["region_of"] + 1, found["nearest"] + 1], n_regions + 1), "region_of")
+    require(np.array_equal(found["region_of"][found["leads"]], range(n_regions)), "leads")
+    return found
+
+
 _STABILITY = Method(StabilityResult, _store_stability, _restore_stability)
 METHODS = {
     "StabilitySelection": _STABILITY,
     "GraphSelection": _STABILITY,
+    "RegionSelection": Method(RegionsResult, _store_regions, _restore_regions),
     "ScreenAndClean": Method(ScreenAndCleanResult, _store_splits, _restore_splits),
     "CrossValidation": Method(CrossValidationResult, _store_folds, _restore_folds),
 }

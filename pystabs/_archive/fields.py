@@ -72,6 +72,7 @@ def _store_record(record: Record, arrays: Arrays) -> Fields:
     features, groups, positions = record.features, record.groups, record.positions
     arrays["group_sizes"] = np.array([len(group) for group in groups.values()], np.int64)
     arrays["group_members"] = np.concatenate([np.empty(0, np.int64), *groups.values()])
+    alleles = None if positions is None else positions.get("allele")
     if positions is not None:
         arrays["positions"] = positions["position"].to_numpy()
     return {
@@ -82,6 +83,7 @@ def _store_record(record: Record, arrays: Arrays) -> Fields:
         "feature_type": _label_type(features.labels),
         "features": None if features.labels is None else features.names.tolist(),
         "chromosomes": None if positions is None else encode(positions["chromosome"].tolist()),
+        "alleles": None if alleles is None else list(map(str, alleles)),
         "groups": list(groups),
         "copies": [[feature, others] for feature, others in record.copies.items()],
         "selector": str(record.selector),
@@ -108,6 +110,8 @@ def _restore_record(data: Fields, arrays: Arrays, seed: int, version: str) -> Re
     if data["chromosomes"] is not None:
         places = array_in(arrays, "positions", "iuf", count)
         positions = pd.DataFrame({"chromosome": decode(data["chromosomes"]), "position": places})
+        if data.get("alleles") is not None:
+            positions["allele"] = list(map(str, data["alleles"]))
     sizes = array_in(arrays, "group_sizes", "i", len(data["groups"]))
     members = array_in(arrays, "group_members", "i", sizes.sum())
     require(within(members, count) and (sizes > 0).all(), "group_members")

@@ -7,7 +7,7 @@ import pandas as pd
 from pystabs import report
 from pystabs._estimators.base import Analysis, hold
 from pystabs._public import public
-from pystabs._results.audit import TITLES, AuditResult
+from pystabs._results.audit import TITLES, AuditResult, require_audited
 from pystabs._results.holder import held, result_of
 from pystabs.errors import InputError
 from pystabs.report._audit_words import calibration_note, printout
@@ -26,7 +26,7 @@ class Audit(AuditResult):
     ----------
     pfer : float
         The mean number of false positives allowed.
-    method : {"stability", "screen-clean"} or None
+    method : {"stability", "screen-clean", "regions"} or None
         The method recommended; None if neither has a calibrated setting.
     settings : dict
         For each method run, the estimator's own first, the calibrated nominal bound: the `pfer`
@@ -72,7 +72,7 @@ class Audit(AuditResult):
         The analysis must have the data, the selector and the settings that were audited.
         """
         result = result_of(analysis, "calibrate")
-        self.require_audited(result)
+        require_audited(self, result)
         name = result.method
         if (setting := self.settings[name]) is None:
             remedy = f"use {TITLES[self.method]}" if self.method else "allow a larger pfer"

@@ -6,16 +6,21 @@ from typing import Any
 from sklearn.base import clone
 
 from pystabs._estimators.base import Analysis, public_class
+from pystabs._estimators.regions import RegionSelection
 from pystabs._estimators.screen_and_clean import ScreenAndClean
 from pystabs._estimators.stability import StabilitySelection
 from pystabs._inputs.settings import number
-from pystabs._results.audit import SCREEN_CLEAN, STABILITY, audited_method
+from pystabs._results.audit import REGIONS, SCREEN_CLEAN, STABILITY, audited_method
 from pystabs._wording import Message
 from pystabs.errors import InputError
 from pystabs.selectors._binding import family_of
 
-Method = StabilitySelection | ScreenAndClean
-RIVALS: dict[str, type[Method]] = {STABILITY: ScreenAndClean, SCREEN_CLEAN: StabilitySelection}
+Method = StabilitySelection | RegionSelection | ScreenAndClean
+RIVALS: dict[str, type[Method]] = {
+    STABILITY: ScreenAndClean,
+    SCREEN_CLEAN: StabilitySelection,
+    REGIONS: StabilitySelection,
+}
 
 
 def name_of(method: object) -> str:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._matrix.standardise import standardised
+from pystabs._results.result import Result
 from pystabs._typing import Floats, Ints, Mask
 from pystabs.errors import InputError
 from pystabs.selectors._contract import Problem
@@ -65,14 +66,17 @@ class Truth(NamedTuple):
     copies: dict[int, list[int]]  # The features identical to each planted one that has any.
     forced: Mask
 
-    def score(self, selected: Mask) -> tuple[int, int]:
+    def score(self, result: Result) -> tuple[int, int]:
         """Count true and false positives. A copy can stand in for a signal, and is never false."""
-        selected = selected.reshape(-1, len(self.forced))
+        selected = result.selected.reshape(-1, len(self.forced))
         found, excused = selected[:, self.features], self.forced.copy()
         excused[self.features] = True
         for feature, others in self.copies.items():
             found[:, np.searchsorted(self.features, feature)] |= selected[:, others].any(axis=1)
             excused[others] = True
+        if regions := result.region_map():
+            features = [result.candidates.split(each)[1] for each in regions.members]
+            return int(found.sum()), sum(not excused[f].any() for f in features[: result.n_finds])
         return int(found.sum()), int(np.count_nonzero(selected & ~excused))
 
 

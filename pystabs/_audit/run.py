@@ -60,7 +60,7 @@ def audit(
 
     Parameters
     ----------
-    estimator : StabilitySelection, ScreenAndClean or a selector
+    estimator : StabilitySelection, RegionSelection, ScreenAndClean or a selector
         The procedure, fitted or not; it is left unchanged. A selector gets stability selection.
     X, y, covariates, strata, clusters : array-like
         As in `StabilitySelection.fit`. Without `y`, give `n_signals` and `snr`.
@@ -77,8 +77,8 @@ def audit(
     n_outputs : int, optional
         The number of responses to plant when there is no `y`; by default 1.
     compare : bool, default=True
-        Also run the other method, with its defaults and the same selector. Screen and clean is the
-        slower, and as the other method gets a quarter of the draws.
+        Also run another method, with its defaults and the same selector: stability selection, or
+        beside that screen and clean, which is slower and gets a quarter of the draws.
     random_state, n_jobs, progress : optional
         As in `StabilitySelection`. The draws run in parallel.
 
@@ -123,7 +123,8 @@ def audit(
     if flag("compare", compare):
         rival = methods.rival_of(own, pfer)
         fewer = min(max(n_draws // SLOW_SHARE, least_draws(pfer), 5), n_draws)
-        runs[methods.name_of(rival)] = (rival, n_draws if SCREEN_CLEAN in runs else fewer)
+        name = methods.name_of(rival)
+        runs[name] = (rival, fewer if name == SCREEN_CLEAN else n_draws)
 
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"audit")))
     with one_blas_thread():
@@ -229,13 +230,13 @@ def _run_draw(job: _Job, method: methods.Method, n_signals: int, snr: float, see
     scores, refusal = np.full((len(job.bounds), 2), np.nan), None
     for at, bound in enumerate(job.bounds):
         try:
-            scores[at] = truth.score(held(analysis.rethreshold(pfer=bound)).selected)
+            scores[at] = truth.score(held(analysis.rethreshold(pfer=bound)))
         except InputError as error:  # A path that does not start empty cannot meet every bound.
             refusal = error
     if refusal and np.isnan(scores).all():
         raise refusal
     n_planted = len(truth.features) * len(data.responses)
-    return _Outcome(scores, truth.score(held(analysis).selected), n_planted, data.warned)
+    return _Outcome(scores, truth.score(held(analysis)), n_planted, data.warned)
 
 
 def _counts(outcomes: list[_Outcome]) -> Counts:

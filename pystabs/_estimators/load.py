@@ -9,13 +9,20 @@ from pystabs._estimators.base import Analysis, hold
 from pystabs._estimators.cross_validation import CrossValidation
 from pystabs._estimators.fitted import snapshot
 from pystabs._estimators.graph import GraphSelection
+from pystabs._estimators.regions import RegionSelection
 from pystabs._estimators.screen_and_clean import ScreenAndClean
 from pystabs._estimators.stability import StabilitySelection
 from pystabs._results.result import Result
 
 ESTIMATORS: dict[str, type[Analysis[Any]]] = {
     kind.__name__: kind
-    for kind in (StabilitySelection, ScreenAndClean, CrossValidation, GraphSelection)
+    for kind in (
+        StabilitySelection,
+        RegionSelection,
+        ScreenAndClean,
+        CrossValidation,
+        GraphSelection,
+    )
 }
 
 

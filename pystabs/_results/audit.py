@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pystabs._results.record import Record
+from pystabs._results.regions import RegionsResult
 from pystabs._results.result import Result
 from pystabs._results.screen_and_clean import ScreenAndCleanResult
 from pystabs._results.stability import StabilityResult
@@ -17,8 +18,16 @@ from pystabs.errors import InputError
 from pystabs.selectors._lasso import Lasso
 
 STABILITY, SCREEN_CLEAN = StabilityResult.method, ScreenAndCleanResult.method
-TITLES = {kind.method: kind.title.lower() for kind in (StabilityResult, ScreenAndCleanResult)}
-AUDITED = {"StabilitySelection": STABILITY, "ScreenAndClean": SCREEN_CLEAN}
+REGIONS = RegionsResult.method
+TITLES = {
+    kind.method: kind.title.lower()
+    for kind in (StabilityResult, ScreenAndCleanResult, RegionsResult)
+}
+AUDITED = {
+    "StabilitySelection": STABILITY,
+    "RegionSelection": REGIONS,
+    "ScreenAndClean": SCREEN_CLEAN,
+}
 _NOT_COMPARED = {
     *("random_state", "n_jobs", "progress", "missing", "alpha", "tol", "max_iter"),  # Harmless.
     *("selector", "groups", "input_groups"),  # They have many spellings; see describe_data.
@@ -43,21 +52,22 @@ class AuditResult:
     notes: tuple[str, ...]
     seed: int
 
-    def require_audited(self, result: Result, *, only_data: bool = False) -> None:
-        """Refuse a result of which this audit says nothing."""
-        name = audited_method(result.estimator)
-        if name not in self.settings:
-            raise InputError(f"This audit did not run {TITLES[name]}; audit this analysis.")
-        found = describe_data(result.record)
-        found |= {} if only_data else describe_settings(name, result.settings)
-        # Audits older than `hidden_factors` do not list it.
-        for what, audited in ({"hidden_factors": "0"} | self.conditions[name]).items():
-            if found.get(what, audited) != audited:
-                values = f" ({found[what]}, not {audited})" * (what != "groups")
-                raise InputError(
-                    f"This analysis differs from the audited one in its {what}{values}; "
-                    "fit it as it was audited, or audit it as it is."
-                )
+
+def require_audited(audit: AuditResult, result: Result, *, only_data: bool = False) -> None:
+    """Refuse a result of which the audit says nothing."""
+    name = audited_method(result.estimator)
+    if name not in audit.settings:
+        raise InputError(f"This audit did not run {TITLES[name]}; audit this analysis.")
+    found = describe_data(result.record)
+    found |= {} if only_data else describe_settings(name, result.settings)
+    # Audits older than `hidden_factors` do not list it.
+    for what, audited in ({"hidden_factors": "0"} | audit.conditions[name]).items():
+        if found.get(what, audited) != audited:
+            values = f" ({found[what]}, not {audited})" * (what != "groups")
+            raise InputError(
+                f"This analysis differs from the audited one in its {what}{values}; "
+                "fit it as it was audited, or audit it as it is."
+            )
 
 
 def audited_method(estimator: str) -> str:
@@ -91,7 +101,7 @@ def describe_settings(method: str, given: Mapping[str, Any]) -> dict[str, str]:
     """Return, as text, the settings that a calibration depends on. Arrays are only "given"."""
     settings = dict(given)
     if method != STABILITY:
-        del settings["pfer"]  # Its fit does not depend on it.
+        settings = {n: v for n, v in given.items() if n not in ("pfer", "fdr")}  # No fit uses them.
     elif settings["pfer"] is None and None in (settings["q"], settings["threshold"]):
         settings["pfer"] = 1
     selector = Lasso() if settings["selector"] is None else settings["selector"]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pystabs._results.record import Record
-from pystabs._text import amount, counted
+from pystabs._text import amount
 from pystabs._typing import Floats
 from pystabs._wording import Message
 
@@ -32,7 +32,7 @@ MEANINGS = {
 }
 
 
-def verdict(pfer: float | None, fdr: float | None, audited: float | None, n_factors: int) -> str:
+def verdict(pfer: float | None, fdr: float | None, audited: float | None) -> str:
     if audited is not None:
         promise = f"Expected false regions: at most {audited:g}, by an audit. Nominal: {pfer:.3g}."
     else:
@@ -45,8 +45,7 @@ def verdict(pfer: float | None, fdr: float | None, audited: float | None, n_fact
             f"Expected {limit}. That is proved only under the method's Bayesian model; beyond it, "
             "it was measured by simulation."
         )
-    taken = counted(n_factors, "hidden factor") if n_factors else "No hidden factor"
-    return f"{promise} {taken} {'were' if n_factors > 1 else 'was'} taken out."
+    return promise
 
 
 def caution(

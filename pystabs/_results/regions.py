@@ -12,7 +12,7 @@ from pystabs._inputs.settings import number
 from pystabs._public import public
 from pystabs._results import region_words
 from pystabs._results.result import Result
-from pystabs._results.views import BoundCurve, Scale
+from pystabs._results.views import BoundCurve, RegionMap, Scale
 from pystabs._text import counted
 from pystabs._typing import Floats, Ints, Mask
 from pystabs._wording import Message
@@ -124,6 +124,10 @@ class RegionsResult(Result):
         return int(self.selected[self.leads].sum())
 
     @property
+    def n_finds(self) -> int:
+        return self.n_regions
+
+    @property
     def bounds(self) -> Floats:
         return bounds_of(self.probabilities)
 
@@ -170,9 +174,17 @@ class RegionsResult(Result):
             "bound": self.bounds,
             "stability": self.stabilities,
             "effect": self.effects,
+            **{n: v for n, v in self._details(self.leads).items() if n == "allele"},
             "members": np.array([", ".join(region.features) for region in regions], object),
         }
         return pd.DataFrame(table)
+
+    def listing(self, n_finds: int, n_others: int) -> pd.DataFrame:
+        table = self.region_table().drop(columns="size")
+        lead_first = self.ranked(self.region_of != NO_REGION)
+        names, regions = self.candidates.names(lead_first)["feature"], self.region_of[lead_first]
+        table["members"] = [names[regions == at].tolist() for at in range(len(table))]
+        return pd.concat([table[: self.n_regions][:n_finds], table[self.n_regions :][:n_others]])
 
     def _spans(self, regions: list[Region]) -> dict[str, NDArray[Any]]:
         """Return where the members on each lead's chromosome start and end."""
@@ -234,7 +246,7 @@ class RegionsResult(Result):
 
     def verdict(self) -> str:
         pfer, fdr = self.limit
-        return region_words.verdict(pfer, fdr, self.record.audited_pfer, self.record.n_factors)
+        return region_words.verdict(pfer, fdr, self.record.audited_pfer)
 
     def caution(self) -> str:
         return region_words.caution(self.record, self.settings, *self.limit)
@@ -254,11 +266,16 @@ class RegionsResult(Result):
     def scores(self, elements: Ints) -> Floats:
         return self.inclusion[elements]
 
+    def region_map(self) -> RegionMap:
+        return RegionMap(self.leads, self.members, self.probabilities)
+
     def bound_curve(self) -> BoundCurve | None:
         if not len(self.leads):
             return None
         used = self.limit.pfer or (self.bounds[self.n_regions - 1] if self.n_regions else 0.0)
-        return BoundCurve(self.bounds, np.arange(1, len(self.leads) + 1), float(used))
+        bounds = np.maximum(self.bounds, min(used or 1, 1) / 1000)  # A bound of 0 cannot be drawn.
+        counts, is_cut = np.arange(1, len(bounds) + 1), bool(bounds[0] > self.bounds[0])
+        return BoundCurve(bounds, counts, float(used), is_cut)
 
 
 def members_within(limit: Limit, probabilities: Floats, region_of: Ints) -> Mask:

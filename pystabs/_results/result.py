@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pystabs._inputs.candidates import Candidates
 from pystabs._results.record import Record
-from pystabs._results.views import BoundCurve, ErrorCurve, Scale, StabilityPath
+from pystabs._results.views import BoundCurve, ErrorCurve, RegionMap, Scale, StabilityPath
 from pystabs._text import counted
 from pystabs._typing import Floats, Ints, Mask
 from pystabs._wording import Phrase
@@ -56,6 +56,11 @@ class Result(ABC):
     @property
     def n_selected(self) -> int:
         return int(self.selected.sum())
+
+    @property
+    def n_finds(self) -> int:
+        """How many selected things the bound counts: elements, unless they form regions."""
+        return self.n_selected
 
     def recording(self, **facts: Any) -> Self:
         """Return a copy whose record has these fields changed."""
@@ -113,10 +118,26 @@ class Result(ABC):
             for feature, others in record.copies.items():
                 copies[feature] = ", ".join(record.features.names[others])
             details["copies"] = copies[features]
+        if record.positions is not None and "allele" in record.positions:
+            details["allele"] = record.positions["allele"].to_numpy(object)[features]
         return details
 
     def summary(self) -> pd.DataFrame:
         return self.table(self.ranked(self.candidates.listed(self.has_evidence)))
+
+    def listing(self, n_finds: int, n_others: int) -> pd.DataFrame:
+        """Return the best finds and the next best, to be read. A cell may be a list of names."""
+        ranking = self.ranked()
+        finds, others = ranking[: self.n_finds], ranking[self.n_finds :]
+        table = self.table(np.append(finds[:n_finds], others[:n_others]))
+        if "copies" in table:
+            copies = self.copies
+            table["copies"] = [copies.get(name, []) for name in table["feature"]]
+        return table
+
+    def passed_over(self) -> pd.DataFrame:
+        """Return the strong candidates that were left out for a reason other than the limit."""
+        return pd.DataFrame()
 
     @property
     def copies(self) -> dict[str, list[str]]:
@@ -172,6 +193,9 @@ class Result(ABC):
         return None
 
     def error_curve(self) -> ErrorCurve | None:
+        return None
+
+    def region_map(self) -> RegionMap | None:
         return None
 
     def bound_curve(self) -> BoundCurve | None:

@@ -30,6 +30,14 @@ class ErrorCurve(NamedTuple):
     alpha: float  # The penalty chosen.
 
 
+class RegionMap(NamedTuple):
+    """All regions that formed, best first, as elements."""
+
+    leads: Ints
+    members: list[Ints]
+    probabilities: Floats
+
+
 class BoundCurve(NamedTuple):
     """Rising bounds on false positives, and the number that each selects."""
 

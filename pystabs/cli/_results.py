@@ -16,6 +16,7 @@ GroupStability = Annotated[
     str | None,
     option("Write each group's stability. With the lasso, also pass --groups.", "FILE|-"),
 ]
+RegionTable = Annotated[str | None, option("Regions: write a table with a row a region.", "FILE|-")]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pystabs.cli._files import FileOptions
 from pystabs.cli._flags import refuse
 from pystabs.cli._groups import GroupOptions
 from pystabs.cli._method import MethodOptions, StabilityOptions
-from pystabs.cli._results import GroupStability, ResultOptions, with_seed
+from pystabs.cli._results import GroupStability, RegionTable, ResultOptions, with_seed
 from pystabs.cli._running import RunOptions
 from pystabs.cli._selector import SelectorOptions
 from pystabs.errors import InputError
@@ -25,17 +25,20 @@ def select(
     running: RunOptions,
     layout: FileOptions,
     group_stability: GroupStability = None,
+    region_table: RegionTable = None,
 ) -> None:
     """Select the features that explain a response, with a bound on false positives."""
     by_group = group_stability is not None
     if by_group and method.method != "stability":
         refuse(["group_stability"], f"--method {method.method}")
+    if region_table is not None and method.method != "regions":
+        refuse(["region_table"], f"--method {method.method}")
     if by_group and grouping.groups is None:
         raise InputError("--group-stability needs --groups, a file or a size.")
     group_files = selector.group_files(grouping, groups_are_reported=by_group)
     files = source.files(layout, responses, group_files)
     analysis = method.build(stability, **running.settings())
-    results.check(files.inputs(), group_stability)
+    results.check(files.inputs(), group_stability, region_table)
 
     with running.workers():
         study = source.load(files, responses)
@@ -43,4 +46,6 @@ def select(
         analysis.set_params(selector=selector.build(groups, files, study))
         analysis.fit(study.X, study.y, **study.design)
     tables = {} if group_stability is None else {group_stability: analysis.group_stability(groups)}
+    if region_table is not None:
+        tables[region_table] = analysis.region_summary()
     results.write(analysis, with_seed(context.obj, running.seed, analysis.seed_), tables)

@@ -8,7 +8,7 @@ from pystabs.cli._files import FileOptions, Files
 from pystabs.cli._flags import given, panel, refuse
 from pystabs.cli._groups import GroupOptions
 from pystabs.cli._method import python_settings
-from pystabs.cli._results import GroupStability, ResultOptions
+from pystabs.cli._results import GroupStability, RegionTable, ResultOptions
 from pystabs.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ def show(
         float | None, option("Regions: a new false discovery rate.", "F", "--fdr")
     ] = None,
     group_stability: GroupStability = None,
+    region_table: RegionTable = None,
 ) -> None:
     """Show a saved analysis, or change its threshold, without fitting again."""
     from pystabs import load
@@ -38,7 +39,7 @@ def show(
     limits = {"threshold": threshold, "pfer": pfer, "fdr": fdr}
     settings = python_settings({name: text for name, text in limits.items() if text is not None})
     files = Files(FileOptions(), {"groups": grouping.file})
-    results.check([file, *files.inputs()], group_stability)
+    results.check([file, *files.inputs()], group_stability, region_table)
 
     analysis = load(file)
     result = held(analysis)
@@ -53,6 +54,10 @@ def show(
             raise InputError("--group-stability needs --groups, a file or a size.")
         groups = grouping.read(files, _columns_of(result.record))
         tables[group_stability] = analysis.group_stability(groups)
+    if region_table is not None:
+        if not result.region_map():
+            refuse(["region_table"], result.title.lower())
+        tables[region_table] = analysis.region_summary()
     results.write(analysis, context.obj, tables)
 
 

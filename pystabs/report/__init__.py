@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pystabs.report._page import write_report
     from pystabs.report._pictures import plot
     from pystabs.report._ranked import plot_pvalues, plot_stabilities
+    from pystabs.report._regions import plot_region, plot_regions
 
 # Imported on first use, so that a printout does not wait for matplotlib.
 _HOMES = {
@@ -22,6 +23,8 @@ _HOMES = {
     "plot_genome": "_genome",
     "plot_graph": "_graph",
     "plot_pvalues": "_ranked",
+    "plot_region": "_regions",
+    "plot_regions": "_regions",
     "plot_response_map": "_map",
     "plot_stabilities": "_ranked",
     "plot_stability_path": "_curves",
@@ -36,6 +39,8 @@ __all__ = [
     "plot_genome",
     "plot_graph",
     "plot_pvalues",
+    "plot_region",
+    "plot_regions",
     "plot_response_map",
     "plot_stabilities",
     "plot_stability_path",

@@ -4,14 +4,21 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from pystabs._results.audit import SCREEN_CLEAN, STABILITY, TITLES, AuditResult
+from pystabs._results.audit import (
+    REGIONS,
+    SCREEN_CLEAN,
+    STABILITY,
+    TITLES,
+    AuditResult,
+    require_audited,
+)
 from pystabs._results.result import Result
 from pystabs._text import plain
 from pystabs.errors import InputError
 from pystabs.report import _audit_words as words
 from pystabs.report._canvas import INK, LIMIT, OTHER, SELECTED, axes, legend, log_axis, title
 
-COLOURS = {STABILITY: SELECTED, SCREEN_CLEAN: "#c77700"}
+COLOURS = {STABILITY: SELECTED, SCREEN_CLEAN: "#c77700", REGIONS: "#00875f"}
 CAPTION = (
     "The mean false positives on planted truths, with 95% intervals. The nominal bound holds where "
     "a curve lies below the dotted one. A ring marks a calibrated setting."
@@ -75,7 +82,7 @@ def _require_audit(result: object) -> None:
 def section(result: AuditResult, analysis: Result) -> dict[str, Any]:
     """Return the text and tables of the report's section."""
     _require_audit(result)
-    result.require_audited(analysis, only_data=True)
+    require_audited(result, analysis, only_data=True)
     method = analysis.method
     applied = result.settings[method] is not None and analysis.record.audited_pfer is not None
     return {
@@ -87,6 +94,6 @@ def section(result: AuditResult, analysis: Result) -> dict[str, Any]:
             for name in result.settings
         ],
         "caption": CAPTION,
-        "assumption": words.ASSUMPTION.format(unit=result.unit),
+        "assumption": words.assumption(result),
         "notes": [plain(note) for note in result.notes if note not in analysis.record.notes],
     }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pystabs._results.audit import STABILITY, TITLES, AuditResult
+from pystabs._results.audit import REGIONS, STABILITY, TITLES, AuditResult
 from pystabs._text import counted, wrapped
 
 SHOWN = (0.01, 0.1, 0.5, 1, 2, 5, 10)  # Multiples of pfer; summary() has the rest.
@@ -16,6 +16,14 @@ ASSUMPTION = (
     "such truths; one analysis can have more false positives. An exact copy of a planted feature "
     "counts as that feature; one that is merely correlated counts as false."
 )
+OF_REGIONS = (
+    " For regions, a false positive is a region with no planted member, and a true one is a "
+    "planted feature within a region."
+)
+
+
+def assumption(result: AuditResult) -> str:
+    return ASSUMPTION.format(unit=result.unit) + OF_REGIONS * (REGIONS in result.settings)
 
 
 def heading(result: AuditResult) -> str:
@@ -114,7 +122,7 @@ def printout(result: AuditResult) -> str:
     parts = [wrapped(heading(result)), wrapped(recommendation(result))]
     for method in result.settings:
         parts += [wrapped(verdict(result, method)), _aligned(main_rows(result, method))]
-    parts.append(wrapped(ASSUMPTION.format(unit=result.unit)))
+    parts.append(wrapped(assumption(result)))
     return "\n\n".join(parts + [wrapped(f"Note: {note}") for note in result.notes])
 
 

@@ -54,7 +54,7 @@ def short(name: str) -> str:
 
 
 def title(ax: Axes, text: str) -> None:
-    ax.set_title(text, loc="left", fontsize=10.5)
+    ax.set_title(text, loc="left", fontsize=10.5, parse_math=False, usetex=False)
 
 
 def say(ax: Axes, text: str) -> None:

@@ -153,7 +153,7 @@ def plot_bound(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    analysis : fitted StabilitySelection, GraphSelection or ScreenAndClean
+    analysis : fitted analysis, other than CrossValidation
     ax : matplotlib Axes, optional
         By default, those of a new figure.
 
@@ -185,7 +185,7 @@ def plot_bound(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     ax.fill_between(grid, grid, color=canvas.LIMIT, alpha=0.07, lw=0, label="could be false")
     ax.plot(grid, grid, color=canvas.LIMIT, lw=0.8)
     if used > 0:
-        point = used, result.selected.sum()
+        point = used, result.n_finds
         ax.plot(*point, "o", color=canvas.INK, zorder=4, clip_on=False, label=f"used ({used:.3g})")
     canvas.log_axis(ax.xaxis, left, right)
     ax.set_ylim(0, top)

@@ -18,7 +18,7 @@ def plot_response_map(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    analysis : fitted StabilitySelection, ScreenAndClean or CrossValidation
+    analysis : fitted analysis of features
     ax : matplotlib Axes, optional
         By default, those of a new figure.
 

@@ -21,11 +21,11 @@ from pystabs.report._assumptions import assumptions
 from pystabs.report._audit import plot_audit, section
 from pystabs.report._canvas import SIZE
 from pystabs.report._pictures import pictures_of
-from pystabs.report._printout import heading, meanings, shown_columns
+from pystabs.report._printout import heading
 from pystabs.report._settings import python_call
+from pystabs.report._tables import cells_of, meanings
 
-MOST_ROWS, RUNNERS_UP = 1000, 5
-_NUMERIC = ("stability", "bound", "pvalue", "position")
+MOST_ROWS, RUNNERS_UP, MOST_NAMES = 1000, 5, 30
 # Text stays text, for the browser's fonts to draw; a fixed salt makes the bytes repeat.
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "pystabs"}
 
@@ -44,7 +44,7 @@ def write_report(
 
     Parameters
     ----------
-    analysis : fitted StabilitySelection, ScreenAndClean, CrossValidation or GraphSelection
+    analysis : fitted analysis
     path : str or path
     command : str, optional
         The command that made the analysis, to show among the settings.
@@ -88,6 +88,7 @@ def _contents(analysis: Holder[Result]) -> dict[str, Any]:
         "verdict": result.verdict(),
         "warnings": [plain(note) for note in notes if note],
         "table": _table(result),
+        "passed_over": cells_of(result, result.passed_over()[:MOST_ROWS]),
         "pictures": [(each, _image(analysis, each.draw)) for each in pictures_of(result)],
         "assumptions": assumptions(result),
         "call": python_call(result),
@@ -96,17 +97,16 @@ def _contents(analysis: Holder[Result]) -> dict[str, Any]:
 
 
 def _table(result: Result) -> dict[str, Any]:
-    n_selected = result.n_selected
-    n_rows = MOST_ROWS if n_selected > MOST_ROWS else max(n_selected + RUNNERS_UP, 2 * RUNNERS_UP)
-    table = shown_columns(result, result.ranked()[:n_rows])
-    header, *rows = ([cell.strip() for cell in row] for row in zip(*table.values(), strict=True))
+    n_finds = result.n_finds
+    n_others = 0 if n_finds > MOST_ROWS else max(RUNNERS_UP, 2 * RUNNERS_UP - n_finds)
+    cells = cells_of(result, result.listing(MOST_ROWS, n_others), MOST_NAMES)
     return {
-        "columns": header,
-        "numeric": [name in _NUMERIC for name in header],
-        "selected": rows[:n_selected],
-        "others": rows[n_selected:],
-        "n_left_out": max(n_selected - MOST_ROWS, 0),
-        "meanings": meanings(result, table),
+        "columns": cells.header,
+        "numeric": cells.numeric,
+        "selected": cells.rows[:n_finds],
+        "others": cells.rows[n_finds:],
+        "n_left_out": max(n_finds - MOST_ROWS, 0),
+        "meanings": meanings(result, cells),
     }
 
 
@@ -118,6 +118,7 @@ def _facts(result: Result) -> dict[str, str]:
         "Seed": str(record.seed),
         "Responses": ", ".join(record.responses),
         "Covariates": ", ".join(record.covariates),
+        "Hidden factors": str(record.n_factors or ""),
         "Strata": str(record.n_strata or ""),
         "Clusters": str(record.n_clusters or ""),
         "Dropped": counted(record.n_dropped, "row") if record.n_dropped else "",
@@ -132,6 +133,6 @@ def _image(subject: object, draw: Callable[..., object]) -> str:
     with style.context(["default", _SVG]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(SIZE, layout="constrained")
-        draw(subject, figure.subplots())
+        draw(subject, ax=figure.subplots())
         figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return base64.b64encode(svg.getvalue()).decode()

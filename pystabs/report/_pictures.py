@@ -1,6 +1,7 @@
 """Which plots suit an analysis, the main one first, and how to read them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -12,6 +13,9 @@ from pystabs.report._genome import plot_genome
 from pystabs.report._graph import plot_graph
 from pystabs.report._map import plot_response_map
 from pystabs.report._ranked import plot_pvalues, plot_stabilities
+from pystabs.report._regions import plot_region, plot_regions
+
+MOST_REGIONS = 3  # That get a picture each.
 
 
 class Picture(NamedTuple):
@@ -60,6 +64,16 @@ GENOME = Picture(
     "Along the genome",
     "Each marker with any evidence, at its position. Linked neighbours can share one signal.",
 )
+REGIONS = Picture(
+    plot_regions,
+    "The regions",
+    "Each region is as high as its probability of holding an effect. A dot is its lead, and ticks "
+    "are its other members.",
+)
+REGION_CAPTION = (
+    "Dots are each feature's own probability of an effect, which close neighbours share out. "
+    "Crosses are the shares of subsamples that picked them."
+)
 BOUND = Picture(
     plot_bound,
     "Selections against the bound",
@@ -70,30 +84,38 @@ BOUND = Picture(
 
 def pictures_of(result: Result) -> list[Picture]:
     record = result.record
-    path, bound = result.stability_path(), result.bound_curve()
+    path, bound, regions = result.stability_path(), result.bound_curve(), result.region_map()
+    n_regions = min(result.selected[regions.leads].sum(), MOST_REGIONS) if regions else 0
     applies = {
         GRAPH: not record.responses,
         CV_ERROR: result.error_curve() is not None,
+        REGIONS: regions is not None,
+        **{_region(number): True for number in range(1, n_regions + 1)},
         MAP: len(record.responses) > 1,
         PATH: path is not None and len(path.alphas) > 1,
-        STABILITIES: result.evidence_name == "stability",
+        STABILITIES: result.evidence_name == "stability" and not regions,
         PVALUES: result.evidence_name == "pvalue",
-        GENOME: record.positions is not None and bool(record.responses),
+        GENOME: record.positions is not None and bool(record.responses) and not regions,
         BOUND: bound is not None and len(bound.bounds) > 0,
     }
     return [picture for picture, wanted in applies.items() if wanted]
 
 
+def _region(number: int) -> Picture:
+    return Picture(partial(plot_region, region=number), f"Region {number}", REGION_CAPTION)
+
+
 def plot(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     """Draw the main picture of a fitted analysis.
 
-    That is the graph for `GraphSelection` and the error curve for `CrossValidation`. Otherwise it
-    is the feature-by-response map for several responses, and for one the stability paths or the
+    That is the graph for `GraphSelection`, the error curve for `CrossValidation` and the regions
+    for `RegionSelection`. Otherwise it is the
+    feature-by-response map for several responses, and for one the stability paths or the
     p-values. A path of one penalty gives way to the ranked stabilities.
 
     Parameters
     ----------
-    analysis : fitted StabilitySelection, ScreenAndClean, CrossValidation or GraphSelection
+    analysis : fitted analysis
     ax : matplotlib Axes, optional
         By default, those of a new figure.
 
@@ -108,4 +130,4 @@ def plot(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
     >>> ax = report.plot(StabilitySelection(random_state=0).fit(X, y))
     """
-    return pictures_of(result_of(analysis, "plot"))[0].draw(analysis, ax)
+    return pictures_of(result_of(analysis, "plot"))[0].draw(analysis, ax=ax)

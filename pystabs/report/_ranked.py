@@ -34,7 +34,9 @@ def plot_stabilities(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
     >>> ax = report.plot_stabilities(StabilitySelection(random_state=0).fit(X, y))
     """
-    result, _ = canvas.viewed(analysis, lambda r: r.evidence_name == "stability", "stabilities")
+    result, _ = canvas.viewed(
+        analysis, lambda r: r.evidence_name == "stability" and not r.region_map(), "stabilities"
+    )
     return _draw(result, canvas.axes(ax))
 
 

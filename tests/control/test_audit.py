@@ -2,6 +2,7 @@ import json
 import tracemalloc
 import warnings
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -231,7 +232,8 @@ def test_copies_stand_in_and_forced_features_do_not_count():
     assert signal < 4
 
     def score(*features):
-        return truth.score(np.isin(np.arange(6), features))
+        selected = np.isin(np.arange(6), features)
+        return truth.score(SimpleNamespace(selected=selected, region_map=lambda: None))
 
     assert score(signal) == score(signal ^ 2) == score(signal, signal ^ 2, 5) == (1, 0)
     assert score(signal ^ 1) == (0, 1)

@@ -41,6 +41,10 @@ def stability(selector=None, **settings):
     )
 
 
+def regions(selector=None, **settings):
+    return pystabs.RegionSelection(selector, n_subsamples=20, random_state=0, **settings)
+
+
 def screen(selector=None, **settings):
     return pystabs.ScreenAndClean(selector, n_splits=3, cv=3, random_state=0, **settings)
 
@@ -61,6 +65,9 @@ _RECIPES = {
     "no picks": lambda: stability(q=0.5, threshold=0.9, alphas=[90, 80]).fit(GENOTYPES, Y),
     "screen": lambda: screen().fit(GENOTYPES, Y),
     "empty screen": lambda: screen(pfer="auto", alphas=[90]).fit(X, y),
+    "regions": lambda: regions().fit(GENOTYPES, y),
+    "regions of two": lambda: regions(pystabs.SIOL(_WINDOWS), fdr=0.2).fit(X, Y),
+    "empty regions": lambda: regions(pfer=0.01).fit(X, np.sin(np.arange(90.0))),
     "cv": lambda: pystabs.CrossValidation(cv=3, random_state=np.random.default_rng(0)).fit(X, y),
     "graph": lambda: pystabs.GraphSelection(q=3, n_subsamples=20, random_state=0).fit(LINKED),
     "empty graph": lambda: pystabs.GraphSelection(q=0.5, threshold=1, alphas=[9]).fit(LINKED),

@@ -60,7 +60,8 @@ def test_every_kind_gets_a_whole_page_that_stands_alone(kind, page_of, recwarn):
     page = page_of(analysis, command="pystabs select '<img src=x>.csv'")
     assert not recwarn.list
     selected = [row[1] for row in page.rows if row[0] == "selected"]
-    assert selected == analysis.summary().query("selected")["feature"].tolist()
+    table = analysis.region_summary() if "regions" in kind else analysis.summary()
+    assert selected == table.query("selected").iloc[:, 0].astype(str).tolist()
     assert bool(selected) != kind.startswith(("empty", "no picks"))
     assert page.pictures()
     assert "pystabs select '<img src=x>.csv'" in page.text
