@@ -25,14 +25,11 @@ $(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
-# Which rpy2 works depends on the R that is installed. Without one, the tests that need R skip.
-# The warm-up compiles the kernels once, where the two workers would each do so.
+# The warm-up compiles the kernels once, where the two workers would each do so. with_r finds or
+# builds an R for the tests that need one, and otherwise ends by saying what was skipped.
 test: dev
-	rpy2="$$($(BIN)/python -m rbridge --rpy2-requirement)" && \
-	    { test -z "$$rpy2" || $(BIN)/python -m pip install --quiet "$$rpy2" || \
-	      echo "rpy2 did not install, so the tests that need R cannot run."; }
 	$(BIN)/python -m tests.warm_up
-	$(BIN)/python -m pytest --numprocesses 2
+	$(BIN)/python -m tests.with_r $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: dev
 	$(BIN)/ruff check .

@@ -50,7 +50,9 @@ def test_the_wheel_holds_every_file_of_the_packages_and_no_more(wheel):
     with ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     tracked = set(run("git", "ls-files", *PACKAGES, cwd=ROOT).splitlines())
-    assert {name for name in tracked if (ROOT / name).exists()} <= names
+    links = {name for name in tracked if (ROOT / name).is_symlink()}
+    assert {name for name in tracked - links if (ROOT / name).exists()} <= names
+    assert not [name for name in names if name.startswith(tuple(links))]
     assert {"rbridge/r/glmnet.R", "rbridge/rpackage/DESCRIPTION", "pystabs/py.typed"} <= names
     assert {name.split("/")[0] for name in names} == set(PACKAGES)
     assert not [name for name in names if "__pycache__" in name]

@@ -12,6 +12,7 @@ import pandas as pd
 import pystabs
 from pystabs._estimators.base import revised
 from pystabs._from_r._audit import described_audit, loaded_audit
+from pystabs._from_r._picks import supports_until, tallied
 from pystabs._from_r._plink import plink_layout, snp_windows
 from pystabs._from_r._wording import R, in_r_terms
 from pystabs._inputs.features import coded_levels
@@ -34,13 +35,20 @@ _FIELDS = {
     "splits": "splits_",
     "n_dropped": "n_dropped_",
     "n_filled": "n_filled_",
+    "n_factors": "n_factors_",
 }
 
 
-def analyse(estimator: Any, x: Any, y: Any, objective: Any = None, **study: Any) -> dict[str, Any]:
+def analyse(
+    estimator: Any, x: Any, y: Any = None, objective: Any = None, **study: Any
+) -> dict[str, Any]:
     if objective is not None:
         estimator.set_params(objective=objective)
     return _described(estimator.set_params(progress=False).fit(x, y, **study))
+
+
+def tally(**picks: Any) -> dict[str, Any]:
+    return _described(tallied(**picks))
 
 
 def rethreshold(
@@ -61,7 +69,9 @@ def group_stability(saved: bytes, groups: Any) -> pd.DataFrame:
     return _loaded(saved).group_stability(groups)
 
 
-def audit(source: Any, x: Any, y: Any, objective: Any = None, **settings: Any) -> dict[str, Any]:
+def audit(
+    source: Any, x: Any, y: Any = None, objective: Any = None, **settings: Any
+) -> dict[str, Any]:
     estimator = _loaded(source) if isinstance(source, bytes) else source
     if objective is not None:
         estimator.set_params(objective=objective)
@@ -82,8 +92,8 @@ def error_bound(**settings: Any) -> dict[str, Any]:
     return asdict(bound) | {"text": str(bound)}
 
 
-def fit_selector(selector: Any, x: Any, y: Any, covariates: Any) -> dict[str, Any]:
-    selector.fit(x, y, covariates=covariates)
+def fit_selector(selector: Any, x: Any, y: Any, **study: Any) -> dict[str, Any]:
+    selector.fit(x, y, **study)
     return {
         "coefficients": np.atleast_2d(selector.coef_).T,
         "covariate_coefficients": np.atleast_2d(selector.covariate_coef_).T,
@@ -95,17 +105,17 @@ def fit_selector(selector: Any, x: Any, y: Any, covariates: Any) -> dict[str, An
     }
 
 
-def selector_path(selector: Any, x: Any, y: Any, covariates: Any, alphas: Any) -> dict[str, Any]:
-    path = selector.path(x, y, alphas, covariates=covariates)
+def selector_path(selector: Any, x: Any, y: Any, alphas: Any, **study: Any) -> dict[str, Any]:
+    path = selector.path(x, y, alphas, **study)
     n_steps = len(path.alphas)
     # Only a fitted selector names its columns, and a fit at the first penalty is quick.
-    selector.set_params(alpha=path.alphas[0]).fit(x, y, covariates=covariates)
+    selector.set_params(alpha=path.alphas[0]).fit(x, y, **study)
     return {
         "lambdas": path.alphas,
         "coefficients": path.coefs.reshape(n_steps, -1, path.coefs.shape[-1]).transpose(2, 0, 1),
         "intercepts": path.intercepts.reshape(n_steps, -1),
         "dual_gaps": path.dual_gaps,
-        "names": selector.coef_names_,
+        "coding": _coding(*selector._columns),
     }
 
 
@@ -178,6 +188,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
         rethreshold,
         selector_path,
         snp_windows,
+        supports_until,
+        tally,
         write_report,
     )
 }

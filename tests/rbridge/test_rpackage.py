@@ -1,50 +1,15 @@
 """The R package: R CMD check with its own tests, and the examples of docs/coming-from-r.md."""
 
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
-import pytest
-
 import pystabs
-from tests.needs_r import needs_r
-
-ROOT = Path(__file__).parents[2]
-PACKAGE = ROOT / "rbridge" / "rpackage"
-
-
-def run(folder, *command, **variables):
-    # R sets these for itself once rpy2 has started it in this process.
-    environment = {name: value for name, value in os.environ.items() if name != "R_SESSION_TMPDIR"}
-    environment |= {"RETICULATE_PYTHON": sys.executable, "PYSTABS_REQUIRE_PYTHON": "1"}
-    environment["R_LIBS"] = os.pathsep.join([str(folder), os.environ.get("R_LIBS", "")])
-    done = subprocess.run(
-        command, cwd=folder, env=environment | variables, capture_output=True, encoding="utf-8"
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def run_script(folder, code, **variables):
-    (folder / "script.R").write_text(f"options(warn = 2)\n{code}", encoding="utf-8")
-    printed = run(folder, "Rscript", "script.R", **variables)
-    return [line.rstrip() for line in printed.splitlines()]
-
-
-def needs_packages(*packages):
-    """Like `needs_r`, but where R is required these are too."""
-    try:
-        needs_r(*packages)
-    except pytest.skip.Exception as reason:
-        if os.environ.get("PYSTABS_REQUIRE_R") == "1":
-            pytest.fail(f"PYSTABS_REQUIRE_R=1, but: {reason}", pytrace=False)
-        raise
+from tests import with_r
+from tests.rbridge.r_process import PACKAGE, ROOT, install, needs_packages, run, run_script
 
 
 def test_r_cmd_check_is_clean(tmp_path):
-    needs_packages("reticulate", "testthat", "Matrix")
+    needs_packages(*with_r.PACKAGE.packages, *with_r.PACKAGE.programs)
     # The check would otherwise ask CRAN for its index, to look for cycles of dependencies.
     (tmp_path / "src" / "contrib").mkdir(parents=True)
     (tmp_path / "src" / "contrib" / "PACKAGES").touch()
@@ -54,9 +19,13 @@ def test_r_cmd_check_is_clean(tmp_path):
     archive = f"pystabs_{pystabs.__version__}.tar.gz"  # The two versions move together.
     log = run(
         tmp_path,
-        *("R", "CMD", "check", "--no-manual", archive),
+        *("R", "CMD", "check", "--as-cran", "--no-manual", archive),
         R_PROFILE_USER=str(profile),
         _R_CHECK_TESTS_NLINES_="0",
+        # These ask CRAN and a time server, or depend on how busy the machine is.
+        _R_CHECK_CRAN_INCOMING_REMOTE_="false",
+        _R_CHECK_SYSTEM_CLOCK_="false",
+        _R_CHECK_EXAMPLE_TIMING_THRESHOLD_="600",
     )
     assert "Status: OK" in log, log
     tests = (tmp_path / "pystabs.Rcheck" / "tests" / "testthat.Rout").read_text(encoding="utf-8")
@@ -64,8 +33,7 @@ def test_r_cmd_check_is_clean(tmp_path):
 
 
 def test_the_page_runs_and_its_result_outlives_the_session(tmp_path):
-    needs_packages("reticulate")
-    run(tmp_path, "R", "CMD", "INSTALL", "--no-docs", "-l", ".", str(PACKAGE))
+    install(tmp_path)
     page = (ROOT / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
     code = "\n".join(re.findall(r"^```r\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
     assert run_script(tmp_path, code) == re.findall(r"^#> (.*)", code, re.MULTILINE)
@@ -88,4 +56,12 @@ def test_the_page_runs_and_its_result_outlives_the_session(tmp_path):
         cat(tryCatch(pystabs::error_bound(9, 1, 1), pystabs_setup_error = conditionMessage))
     """
     printed = run_script(tmp_path, without_python, RETICULATE_PYTHON=str(tmp_path / "absent"))
-    assert "Run install_pystabs(source)" in printed[0]
+    assert "Run install_pystabs()" in printed[0]
+
+
+def test_the_examples_and_vignette_of_stabs_run(tmp_path):
+    needs_packages("glmnet", "lars", "mboost", "stabs", "TH.data")
+    install(tmp_path)
+    printed = run(tmp_path, "Rscript", Path(__file__).with_name("stabs_examples.R"))
+    expected = r"examples: (\d\d) of \1 \nvignette: (\d\d) of \2 \nstabsel is from pystabs \n"
+    assert re.fullmatch(expected, printed), printed

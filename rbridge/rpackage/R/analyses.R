@@ -65,15 +65,23 @@ write_report <- function(fit, path, audit = NULL) {
 
 selected <- function(object, ...) UseMethod("selected")
 
-selected.pystabs_analysis <- function(object, ...) object$selected
+selected.pystabs_analysis <- function(object, ...) {
+  refuse_extras(...)
+  object$selected
+}
 
 print.pystabs_analysis <- function(x, ...) {
+  doubt_extras(...)
   writeLines(x$text)
   invisible(x)
 }
 
 summary.pystabs_analysis <- function(object, runners_up = 5, ...) {
+  doubt_extras(...)
   utils::head(object$table, sum(object$table$selected) + runners_up)
 }
 
-as.data.frame.pystabs_analysis <- function(x, ...) x$table
+as.data.frame.pystabs_analysis <- function(x, ...) {
+  doubt_extras(...)
+  x$table
+}

@@ -2,22 +2,22 @@
 
 audit <- function(fit, x, y = NULL, data = NULL, pfer = NULL, n_draws = 40, n_signals = NULL,
                   snr = NULL, n_outputs = NULL, compare = TRUE, covariates = NULL, strata = NULL,
-                  clusters = NULL, seed = NULL, n_jobs = 1) {
+                  clusters = NULL, seed = NULL, n_jobs = 1, weights = NULL, offset = NULL,
+                  na.action = NULL, ...) {
   is_selector <- inherits(fit, "pystabs_selector")
   if (!is_selector && !inherits(fit, "pystabs_analysis")) {
     refuse("fit must be a result of stability_selection() or screen_and_clean(), or a selector such as lasso().")
   }
   if (missing(x)) refuse("A result keeps no data; pass x and y as they were given to the fit.")
+  if (isTRUE(fit$fitted_in_r)) refuse("An audit cannot rerun a fit function or a boosted model; audit lasso() on the same data.")
+  given <- arguments()
   has_y <- if (inherits(x, "formula")) length(x) == 3 else !is.null(y)
-  extras <- list(covariates = covariates, strata = strata, clusters = clusters)
-  study <- study_tables(x, y, data, extras, if (is_selector && has_y) fit$settings$family, has_y)
-  nodes <- study$nodes
-  fields <- call_with_objective("audit", fit$objective,
-    source = if (is_selector) selector_node(fit, study) else fit$saved, x = nodes$x, y = nodes$y,
-    covariates = nodes$covariates, strata = nodes$strata, clusters = nodes$clusters, pfer = pfer,
-    n_draws = n_draws, n_signals = n_signals, snr = snr, n_outputs = n_outputs, compare = compare,
-    random_state = seed_or_draw(seed), n_jobs = n_jobs
-  )
+  study <- study_of(given, if (is_selector) family_of(fit) else fit$family, has_y)
+  settings <- given[c("pfer", "n_draws", "n_signals", "snr", "n_outputs", "compare", "n_jobs")]
+  source <- if (is_selector) selector_node(fit, study) else fit$saved
+  fields <- do.call(call_with_objective, c(
+    list("audit", fit$objective, source = source, random_state = seed_or_draw(seed)), study$nodes, settings
+  ))
   fields$objective <- NULL
   fields$settings <- vapply(fields$settings, function(bound) if (is.null(bound)) NA_real_ else bound, 0)
   fields$notes <- as.character(fields$notes)
@@ -39,13 +39,17 @@ saved_audit <- function(audit) {
 }
 
 print.pystabs_audit <- function(x, ...) {
+  doubt_extras(...)
   writeLines(x$text)
   invisible(x)
 }
 
-summary.pystabs_audit <- function(object, ...) object$table
+summary.pystabs_audit <- function(object, ...) as.data.frame(object, ...)
 
-as.data.frame.pystabs_audit <- function(x, ...) x$table
+as.data.frame.pystabs_audit <- function(x, ...) {
+  doubt_extras(...)
+  x$table
+}
 
 plot.pystabs_audit <- function(x, ...) {
   table <- x$table[x$table$bound >= min(0.0099 * x$pfer, x$settings, na.rm = TRUE), ]

@@ -6,8 +6,12 @@ error_bound <- function(n_elements, q = NULL, threshold = NULL, pfer = NULL, ass
 }
 
 print.pystabs_bound <- function(x, ...) {
+  doubt_extras(...)
   writeLines(strwrap(x$text))
   invisible(x)
 }
 
-as.data.frame.pystabs_bound <- function(x, ...) list2DF(unclass(x)[names(x) != "text"])
+as.data.frame.pystabs_bound <- function(x, ...) {
+  doubt_extras(...)
+  list2DF(unclass(x)[names(x) != "text"])
+}

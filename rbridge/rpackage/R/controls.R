@@ -5,20 +5,23 @@ stability_selection <- function(x, y = NULL, selector = lasso(), data = NULL, q 
                                 sample_fraction = 0.5, sampling = "independent",
                                 assumption = "none", q_rule = "average", subsamples = NULL,
                                 lambdas = NULL, covariates = NULL, strata = NULL, clusters = NULL,
-                                missing = "error", seed = NULL, n_jobs = 1, objective = NULL) {
+                                missing = "error", seed = NULL, n_jobs = 1, objective = NULL,
+                                hidden_factors = 0, weights = NULL, offset = NULL, na.action = NULL, ...) {
   analyse("StabilitySelection", "pystabs_stability", arguments(), match.call())
 }
 
 screen_and_clean <- function(x, y = NULL, selector = lasso(), data = NULL, pfer = 0.05,
                              n_splits = 10, cv = 10, aggregate = "bh", lambdas = NULL,
                              covariates = NULL, strata = NULL, clusters = NULL, missing = "error",
-                             seed = NULL, n_jobs = 1, objective = NULL) {
+                             seed = NULL, n_jobs = 1, objective = NULL,
+                             hidden_factors = 0, weights = NULL, offset = NULL, na.action = NULL, ...) {
   analyse("ScreenAndClean", "pystabs_screen_and_clean", arguments(), match.call())
 }
 
 cross_validation <- function(x, y = NULL, selector = lasso(), data = NULL, cv = 10, lambdas = NULL,
                              covariates = NULL, strata = NULL, clusters = NULL, missing = "error",
-                             seed = NULL, n_jobs = 1) {
+                             seed = NULL, n_jobs = 1,
+                             hidden_factors = 0, weights = NULL, offset = NULL, na.action = NULL, ...) {
   analyse("CrossValidation", "pystabs_cross_validation", arguments(), match.call())
 }
 
@@ -26,32 +29,22 @@ graph_selection <- function(x, data = NULL, rule = "or", q = NULL, threshold = N
                             n_subsamples = 100, sample_fraction = 0.5, sampling = "independent",
                             assumption = "none", q_rule = "average", subsamples = NULL,
                             lambdas = NULL, covariates = NULL, strata = NULL, clusters = NULL,
-                            missing = "error", seed = NULL, n_jobs = 1, objective = NULL) {
+                            missing = "error", seed = NULL, n_jobs = 1, objective = NULL,
+                            na.action = NULL, ...) {
   analyse("GraphSelection", c("pystabs_graph", "pystabs_stability"), arguments(), match.call())
-}
-
-# Return the calling function's arguments, evaluated.
-arguments <- function() {
-  caller <- sys.parent()
-  frame <- sys.frame(caller)
-  sapply(names(formals(sys.function(caller))), get, envir = frame, simplify = FALSE)
 }
 
 analyse <- function(name, class, given, call) {
   has_selector <- "selector" %in% names(given)
   family <- if (has_selector) checked_selector(given$selector)$settings$family
-  extras <- c("covariates", "strata", "clusters")
-  study <- study_tables(given$x, given[["y"]], given$data, given[extras], family, has_selector)
-  settings <- given[setdiff(names(given), c("x", "y", "data", "lambdas", "seed", "objective", extras))]
+  study <- study_of(given, family, has_selector)
+  settings <- given[setdiff(names(given), c("x", "y", "data", "lambdas", "seed", "objective", "na.action", EXTRAS))]
   settings[c("alphas", "random_state")] <- list(given$lambdas, seed_or_draw(given$seed))
   if (has_selector) settings$selector <- selector_node(given$selector, study)
   if (!is.null(given$subsamples)) settings$subsamples <- t(checked_masks(given$subsamples, study$n_rows, "subsamples"))
   if (length(given$cv) > 1) settings$cv <- as.integer(factor(given$cv))
-  nodes <- study$nodes
-  fields <- call_with_objective("analyse", given$objective,
-    estimator = estimator(name, settings), x = nodes$x, y = nodes$y,
-    covariates = nodes$covariates, strata = nodes$strata, clusters = nodes$clusters
-  )
+  fields <- do.call(call_with_objective, c(list("analyse", given$objective, estimator = estimator(name, settings)), study$nodes))
+  fields$na.action <- study$na.action
   new_analysis(fields, c(class, "pystabs_analysis"), call)
 }
 

@@ -1,14 +1,60 @@
-# The lasso fit functions of stabs. stabsel() does not call them: it recognises them, and fits
+# The fit functions of stabs. stabsel() does not call the plain lasso: it recognises it, and fits
 # all subsamples together.
 
-glmnet.lasso <- function(x, y, q, ...) {
+glmnet.lasso <- function(x, y, q, type = c("conservative", "anticonservative"), ...) {
   check_count(q, "q")
-  path <- selector_path(as.matrix(x), y, fitfun_selector("glmnet.lasso", list(...)))$coefficients != 0
-  path <- path[, cumsum(colSums(path) > q) == 0, drop = FALSE]
+  selector <- lasso_with(list(...))
+  study <- study_tables(as_matrix(x), y, NULL, list(), family_of(selector))
+  path <- call_python("supports_until",
+    selector = selector_node(selector, study), x = study$nodes$x, y = study$nodes$y, q = q,
+    seed = if (isTRUE(selector$settings$weakness < 1)) seed_or_draw(NULL) else 0
+  )
+  rownames(path) <- study$features
+  sizes <- colSums(path)
+  is_kept <- if (match.arg(type) == "conservative") sizes <= q else cumsum(c(0, utils::head(sizes, -1) >= q)) == 0
+  path <- path[, is_kept, drop = FALSE]
   list(selected = if (ncol(path)) path[, ncol(path)] else rowSums(path) > 0, path = path)
 }
 
 lars.lasso <- glmnet.lasso
+
+glmnet.lasso_maxCoef <- function(x, y, q, ..., lambda) {
+  check_count(q, "q")
+  if (missing(lambda)) refuse("Give the penalty, as in args.fitfun = list(lambda = 0.1).")
+  model <- fit_selector(as_matrix(x), y, lasso_with(list(...), lambda = lambda))
+  sizes <- apply(abs(model$coded_coefficients[-1, , drop = FALSE]), 1, max)
+  # Filling up to q with zeros would give the first columns a vote on every subsample.
+  list(selected = stats::setNames(rank(-sizes, ties.method = "first") <= q & sizes > 0, model$coding$x$names), path = NULL)
+}
+
+# Forward selection as lars defines it: the column most correlated with the residuals of least
+# squares enters next.
+lars.stepwise <- function(x, y, q, normalize = TRUE, intercept = TRUE, ...) {
+  refuse_extras(..., .advice = "lars.stepwise takes normalize and intercept")
+  check_count(q, "q")
+  x <- as.matrix(x)
+  if (!is.numeric(x) || !is.numeric(y) || length(y) != nrow(x) || !all(is.finite(x), is.finite(y))) {
+    refuse("lars.stepwise needs finite numbers in x and y, with one y for each row.")
+  }
+  is_open <- if (intercept) apply(x, 2, function(column) any(column != column[1])) else colSums(x != 0) > 0
+  z <- scale(x, intercept, FALSE)
+  lengths <- sqrt(colSums(z^2))
+  residuals <- as.vector(y) - intercept * mean(y)
+  least <- 1e-10 * sqrt(sum(residuals^2))
+  path <- matrix(FALSE, ncol(x), 1, dimnames = list(colnames(x), NULL))
+  while (ncol(path) <= q && any(is_open) && sqrt(sum(residuals^2)) > least) {
+    best <- which(is_open)[which.max((abs(crossprod(z, residuals)) / lengths^normalize)[is_open])]
+    direction <- z[, best] / sqrt(sum(z[, best]^2))
+    residuals <- residuals - direction * sum(direction * residuals)
+    z <- z - direction %*% crossprod(direction, z)
+    is_open <- is_open & sqrt(colSums(z^2)) > 1e-7 * lengths # Not spanned by those that entered.
+    path <- cbind(path, replace(path[, ncol(path)], best, TRUE))
+  }
+  colnames(path) <- seq_len(ncol(path)) - 1
+  list(selected = path[, ncol(path)], path = path)
+}
+
+as_matrix <- function(x) if (inherits(x, "Matrix")) x else as.matrix(x)
 
 # The arguments of glmnet() and lars() that lasso() has, with their names there.
 FITFUN_ARGUMENTS <- c(
@@ -16,32 +62,28 @@ FITFUN_ARGUMENTS <- c(
   normalize = "standardize", intercept = "fit_intercept", weakness = "weakness"
 )
 
-fitfun_selector <- function(fitfun, arguments) {
+lasso_with <- function(arguments, ...) {
+  names(arguments) <- filled_names(names(arguments), length(arguments), "argument ")
+  unknown <- setdiff(names(arguments), names(FITFUN_ARGUMENTS))
+  if (length(unknown)) {
+    refuse(
+      "In args.fitfun, ", quoted(unknown[1]), " is not supported; the lasso takes ", toString(names(FITFUN_ARGUMENTS)),
+      " and type. For anything else, give a function of your own as fitfun."
+    )
+  }
+  arguments$penalty.factor <- unname(arguments$penalty.factor)
+  do.call(lasso, c(stats::setNames(arguments, FITFUN_ARGUMENTS[names(arguments)]), list(...)))
+}
+
+# Return the selector that fits all subsamples together, or NULL if fitfun must be called on each.
+batched_selector <- function(fitfun, arguments) {
   if (inherits(fitfun, "pystabs_selector")) {
     if (length(arguments)) refuse("With a selector as fitfun, give its settings there and leave out args.fitfun.")
     return(fitfun)
   }
-  if (!is_lasso_fitfun(fitfun)) {
-    refuse(
-      "fitfun must be glmnet.lasso, lars.lasso, or a selector such as group_lasso(groups). For ",
-      "lars.stepwise, glmnet.lasso_maxCoef or a function of your own, use the package stabs."
-    )
-  }
-  names(arguments) <- filled_names(names(arguments), length(arguments), "argument ")
-  if (identical(arguments[["type"]], "conservative")) arguments$type <- NULL
-  unknown <- setdiff(names(arguments), names(FITFUN_ARGUMENTS))
-  if (length(unknown)) {
-    refuse(
-      "In args.fitfun, ", quoted(unknown[1]), " is not supported; it takes ",
-      toString(names(FITFUN_ARGUMENTS)), ' and type = "conservative".'
-    )
-  }
-  arguments$penalty.factor <- unname(arguments$penalty.factor)
-  do.call(lasso, stats::setNames(arguments, FITFUN_ARGUMENTS[names(arguments)]))
-}
-
-is_lasso_fitfun <- function(fitfun) {
-  names <- c("glmnet.lasso", "lars.lasso")
-  theirs <- if (isNamespaceLoaded("stabs")) lapply(names, getExportedValue, ns = "stabs")
-  any(vapply(c(as.list(names), glmnet.lasso, theirs), identical, NA, fitfun))
+  theirs <- if (isNamespaceLoaded("stabs")) lapply(c("glmnet.lasso", "lars.lasso"), getExportedValue, ns = "stabs")
+  is_lasso <- any(vapply(c(glmnet.lasso, theirs), identical, NA, fitfun))
+  if (!is_lasso || match.arg(arguments[["type"]], c("conservative", "anticonservative")) != "conservative") return(NULL)
+  arguments$type <- NULL
+  lasso_with(arguments)
 }

@@ -1,34 +1,106 @@
-# Formulas. A factor must stay one feature, and terms() cannot expand a dot over many thousands of
-# columns, so model.matrix() is used for interactions alone.
+# Formulas. A recipe makes the same features from any data: the columns of model.matrix(), except
+# that a factor's main effect stays whole, so that it is one feature whichever level comes first.
 
-# Return what recipe_frame() needs to make the same features from any data.
-formula_recipe <- function(formula, data, taken) {
+# `taken` are the columns that a dot leaves out. `margins` are the covariates' terms, which count
+# when model.matrix() decides how to code an interaction.
+formula_recipe <- function(formula, data, taken = character(), margins = list()) {
   data <- formula_data(data)
-  response <- if (length(formula) == 3) all.vars(formula[[2]])
-  terms <- formula_terms(formula[[length(formula)]], setdiff(names(data), c(response, taken)))
-  unknown <- setdiff(all.vars(formula), c(".", names(data)))
-  is_found <- vapply(unknown, exists, NA, envir = environment(formula))
-  if (!all(is_found)) refuse(not_in_data(unknown[!is_found][1]))
-  check_for_functions(formula, unknown, terms)
-  computed <- lapply(Filter(is.call, terms), function(term) {
-    own <- stats::as.formula(call("~", term), environment(formula))
-    frame <- stats::model.frame(own, data, na.action = stats::na.pass)
-    list(terms = stats::terms(frame), levels = stats::.getXlevels(stats::terms(frame), frame))
-  })
-  outside <- setdiff(names(terms), c(names(computed), names(data)))
-  list(names = names(terms), computed = computed, home = if (length(outside)) environment(formula))
+  side <- formula[[length(formula)]]
+  outside <- setdiff(all.vars(formula), c(".", names(data)))
+  dot <- setdiff(names(data), c(if (length(formula) == 3) all.vars(formula[[2]]), taken))
+  terms <- formula_terms(side, dot)
+  labelling <- Filter(function(term) operator_of(term) %in% c("strata", "cluster"), terms)
+  if (length(labelling)) {
+    dot <- setdiff(dot, unlist(lapply(labelling, all.vars)))
+    terms <- formula_terms(side, dot)
+  }
+  check_spelling(formula, outside, terms)
+  specials <- Filter(is_special, terms)
+  terms <- terms[!names(terms) %in% names(specials)]
+  if (!length(terms)) refuse("The formula has no term to select from.")
+  recipe <- list(
+    version = 2L, names = names(terms), specials = specials,
+    degrees = vapply(terms, function(term) length(term_variables(term)), 1L),
+    home = if (length(outside)) environment(formula)
+  )
+  c(recipe, term_coding(formula, data, terms, dot, margins))
+}
+
+# Return the part of a recipe that model.frame() and model.matrix() work out.
+term_coding <- function(formula, data, terms, dot, margins) {
+  home <- environment(formula)
+  small_terms <- function(kept) {
+    own <- restricted(formula[[length(formula)]], kept, dot)
+    others <- Filter(function(term) all(all.vars(term) %in% kept), margins)
+    stats::terms(stats::as.formula(call("~", added(c(1, own, unname(others)))), home))
+  }
+  is_call <- vapply(terms, is.call, NA)
+  kept <- unlist(lapply(terms[is_call], all.vars))
+  has_intercept <- attr(small_terms(kept), "intercept") == 1
+  # Without an intercept, or with too few contrasts, a factor's columns do not span its levels.
+  needs_columns <- function(value) {
+    is_categorical(value) && (!has_intercept || isTRUE(ncol(attr(value, "contrasts")) < nlevels(value) - 1))
+  }
+  values <- as.list(data)[names(terms)]
+  for (at in which(!is_call & !names(terms) %in% names(data))) values[[at]] <- get(names(terms)[at], home)
+  kept <- c(kept, names(terms)[vapply(values, needs_columns, NA)])
+
+  coding <- list(has_intercept = has_intercept)
+  if (any(is_call) || length(kept)) {
+    frame <- in_formula(stats::model.frame(small_terms(kept), data, na.action = stats::na.pass, drop.unused.levels = TRUE))
+    small <- stats::terms(frame)
+    labels <- attr(small, "term.labels")
+    place <- match(term_keys(terms), term_keys(stats::setNames(lapply(labels, str2lang), gsub("^`|`$", "", labels))))
+    is_main <- !is.na(place) & attr(small, "order")[place] == 1
+    variable <- rep(NA, length(terms))
+    variable[is_main] <- apply(attr(small, "factors")[, place[is_main], drop = FALSE] > 0, 2, which)
+    values[is_main] <- as.list(frame)[variable[is_main]]
+    variable[vapply(values, needs_columns, NA)] <- NA
+    factors <- lapply(Filter(function(value) is.factor(value) || is.character(value), frame), levels_of)
+    coding <- c(coding, list(terms = small, place = place, variable = variable, factors = factors))
+  }
+  names(values) <- names(terms)
+  coding$main_effects <- lapply(Filter(is_categorical, values), levels_of)
+  c(coding, list(asks_for_contrasts = !has_intercept || codes_a_factor(coding)))
+}
+
+# Whether a factor is in an interaction, or has contrasts other than those of treatment.
+codes_a_factor <- function(coding) {
+  is_chosen <- function(seen) {
+    nlevels(seen) > 1 && !identical(attr(seen, "contrasts"), stats::contr.treatment(levels(seen)))
+  }
+  small <- coding$terms
+  is_crossed <- !is.null(small) && any(
+    attr(small, "factors")[attr(small, "dataClasses") %in% c("factor", "ordered", "character", "logical"), attr(small, "order") > 1] > 0
+  )
+  is_crossed || any(vapply(coding$main_effects, is_chosen, NA))
+}
+
+is_categorical <- function(value) is.null(dim(value)) && (is.factor(value) || is.character(value) || is.logical(value))
+
+# Return a factor that holds each level once, with the contrasts that lm() would use.
+levels_of <- function(value) {
+  seen <- if (is.logical(value)) factor(c(FALSE, TRUE)) else sort(unique(factor(value[nzchar(trimws(value))])))
+  if (nlevels(seen) > 1) {
+    attr(seen, "contrasts") <- stats::contrasts(if (identical(levels(seen), levels(value))) value else seen)
+  }
+  seen
+}
+
+in_formula <- function(code) {
+  tryCatch(code, error = function(error) refuse("The formula cannot be applied to the data: ", conditionMessage(error)))
 }
 
 not_in_data <- function(name) paste0("The formula names ", quoted(name), ", which is not in the data.")
 
-# A misspelt column can be the name of a function, as time is. Only inside a term is that meant.
-check_for_functions <- function(formula, outside, terms) {
-  functions <- Filter(function(name) is.function(get(name, environment(formula))), outside)
-  for (name in functions) {
-    if (name %in% names(terms)) refuse(not_in_data(name))
-    if (!name %in% unlist(lapply(c(terms, if (length(formula) == 3) formula[[2]]), all.vars))) {
-      doubt(not_in_data(name), " Removing it did nothing; check its spelling.")
-    }
+# A misspelt column can be the name of a function, as time is. Only inside a term is that meant,
+# and there model.frame() decides, since a name such as helmert in C(f, helmert) is never looked up.
+check_spelling <- function(formula, outside, terms) {
+  inside <- unlist(lapply(c(Filter(is.call, terms), if (length(formula) == 3) formula[[2]]), all.vars))
+  for (name in union(setdiff(outside, inside), intersect(outside, names(terms)))) {
+    value <- get0(name, environment(formula))
+    if (is.null(value) || (is.function(value) && name %in% names(terms))) refuse(not_in_data(name))
+    if (is.function(value)) doubt(not_in_data(name), " Removing it did nothing; check its spelling.")
   }
 }
 
@@ -43,68 +115,62 @@ formula_data <- function(data) {
   formula_data(as.data.frame(data))
 }
 
-# Return the terms of a formula's right side, as a named list of expressions.
-formula_terms <- function(side, dot) {
-  if (identical(side, quote(.))) return(stats::setNames(lapply(dot, as.name), dot))
-  if (is.name(side)) return(stats::setNames(list(side), as.character(side)))
-  if (operator_of(side) == "(") return(formula_terms(side[[2]], dot))
-  if (is_sum(side)) return(summed_terms(side, dot))
-  columns <- if ("." %in% all.vars(side)) list2DF(stats::setNames(as.list(dot), dot))
-  terms <- stats::terms(stats::as.formula(call("~", side)), data = columns)
-  if (!attr(terms, "intercept")) refuse("To drop the intercept, give the selector fit_intercept = FALSE.")
-  if (!is.null(attr(terms, "offset"))) refuse("Offsets are not supported; pass the term in covariates.")
-  terms <- lapply(attr(terms, "term.labels"), str2lang)
-  stats::setNames(terms, vapply(terms, deparse1, ""))
-}
-
-operator_of <- function(side) if (is.call(side)) deparse1(side[[1]]) else ""
-
-is_sum <- function(side) operator_of(side) %in% c("+", "-") && length(side) == 3 && !is.numeric(side[[3]])
-
-# A loop, since recursion would overflow the stack on a formula that spells out 1,000 features.
-summed_terms <- function(side, dot) {
-  parts <- list()
-  is_minus <- logical()
-  while (is_sum(side)) {
-    parts[[length(parts) + 1]] <- formula_terms(side[[3]], dot)
-    is_minus[length(parts)] <- operator_of(side) == "-"
-    side <- side[[2]]
-  }
-  parts <- c(parts, list(formula_terms(side, dot)))
-  is_minus <- rep(rev(c(is_minus, FALSE)), rev(lengths(parts)))
-  terms <- do.call(c, rev(parts))
-  keys <- term_keys(terms)
-  removals <- rev(which(is_minus))
-  last_removal <- removals[match(keys, keys[removals])]
-  kept <- which(is.na(last_removal) | seq_along(terms) > last_removal)
-  terms[kept[!duplicated(keys[kept])]]
-}
-
-# The same text for a:b and b:a. Only calls are deparsed, since a dot can stand for very many names.
-term_keys <- function(terms) {
-  factors <- function(term) {
-    if (operator_of(term) == ":") c(factors(term[[2]]), factors(term[[3]])) else deparse1(term, backtick = TRUE)
-  }
-  in_order <- function(term) paste(sort(factors(term), method = "radix"), collapse = ":")
-  is_call <- vapply(terms, is.call, NA)
-  replace(sprintf("`%s`", names(terms)), is_call, vapply(terms[is_call], in_order, ""))
-}
-
+# Return the features. Their attribute "layout" has each one's name in lm() and its term's degree.
 recipe_frame <- function(recipe, data) {
   data <- formula_data(data)
-  columns <- stats::setNames(as.list(data)[recipe$names], recipe$names)
-  for (name in setdiff(recipe$names, setdiff(names(data), names(recipe$computed)))) {
-    columns[[name]] <- if (name %in% names(recipe$computed)) {
-      computed_term(recipe$computed[[name]], data)
-    } else if (!is.null(recipe$home) && exists(name, recipe$home)) {
-      get(name, recipe$home)
-    } else {
-      refuse(not_in_data(name))
-    }
+  values <- stats::setNames(as.list(data)[recipe$names], recipe$names)
+  values[names(recipe$computed)] <- lapply(recipe$computed, first_version_term, data)
+  is_spread <- logical(length(values))
+  if (!is.null(recipe$terms)) {
+    frame <- in_formula(stats::model.frame(recipe$terms, data, na.action = stats::na.pass))
+    in_formula(check_numbers(recipe$terms, frame))
+    is_whole <- !is.na(recipe$variable)
+    values[is_whole] <- as.list(frame)[recipe$variable[is_whole]]
+    is_spread <- !is.na(recipe$place) & !is_whole
+    if (any(is_spread)) values[is_spread] <- model_columns(recipe, frame, recipe$place[is_spread])
   }
-  n_rows <- unique(vapply(columns, NROW, 1L))
-  if (length(n_rows) != 1) refuse("The formula needs one or more terms, all of the same length.")
-  structure(columns, class = "data.frame", row.names = frame_rows(data, n_rows))
+  for (name in recipe$names[vapply(values, is.null, NA)]) {
+    if (is.null(recipe$home) || !exists(name, recipe$home)) refuse(not_in_data(name))
+    values[[name]] <- get(name, recipe$home)
+  }
+  n_rows <- unique(vapply(values, NROW, 1L))
+  if (length(n_rows) != 1) refuse("The terms of the formula must all have the same length.")
+
+  parts <- unname(Map(spread, values, recipe$names))
+  labels <- Map(function(value, name) if (NCOL(value) == 1) name else paste0(name, column_suffixes(value)), values, recipe$names)
+  labels[is_spread] <- lapply(values[is_spread], colnames)
+  parts[is_spread] <- Map(stats::setNames, parts[is_spread], labels[is_spread])
+  layout <- list(labels = unlist(unname(labels)), degrees = if (!is.null(recipe$degrees)) rep(recipe$degrees, lengths(parts)))
+  structure(do.call(c, parts), class = "data.frame", row.names = frame_rows(data, n_rows), layout = layout)
+}
+
+check_numbers <- function(terms, frame) {
+  is_wrong <- attr(terms, "dataClasses") == "numeric" & vapply(frame, function(value) is.factor(value) || is.character(value), NA)
+  if (any(is_wrong)) stop(quoted(names(frame)[is_wrong][1]), " held numbers in the fit; convert it with as.numeric().")
+}
+
+# Return model.matrix()'s columns for the terms at these places.
+model_columns <- function(recipe, frame, places) {
+  for (name in names(recipe$factors)) {
+    seen <- recipe$factors[[name]]
+    given <- as.character(frame[[name]])
+    check_levels(given[nzchar(trimws(given))], levels(seen), name)
+    frame[[name]] <- seen[match(given, levels(seen))]
+  }
+  design <- in_formula(stats::model.matrix(recipe$terms, frame))
+  lapply(places, function(place) design[, attr(design, "assign") == place, drop = FALSE])
+}
+
+check_levels <- function(values, levels, name) {
+  unseen <- setdiff(values, c(levels, NA))
+  if (length(unseen)) refuse("Column ", quoted(name), " has the level ", quoted(unseen[1]), ", which the fit did not see.")
+}
+
+# A recipe with no version coded each term alone. Stored models still hold those.
+first_version_term <- function(term, data) {
+  frame <- stats::model.frame(term$terms, data, na.action = stats::na.pass, xlev = term$levels)
+  if (ncol(frame) == 1) return(frame[[1]])
+  stats::model.matrix(term$terms, frame)[, -1, drop = FALSE]
 }
 
 frame_rows <- function(data, n_rows) {
@@ -112,14 +178,18 @@ frame_rows <- function(data, n_rows) {
   if (length(rows) == n_rows) rows else .set_row_names(n_rows)
 }
 
-computed_term <- function(term, data) {
-  frame <- stats::model.frame(term$terms, data, na.action = stats::na.pass, xlev = term$levels)
-  if (ncol(frame) == 1) return(frame[[1]])
-  stats::model.matrix(term$terms, frame)[, -1, drop = FALSE]
-}
-
 formula_response <- function(formula, data) {
-  values <- eval(formula[[2]], formula_data(data), environment(formula))
+  values <- in_formula(eval(formula[[2]], formula_data(data), environment(formula)))
   if (NCOL(values) > 1) return(values)
   list2DF(stats::setNames(list(drop(values)), deparse1(formula[[2]])))
+}
+
+# Return the formula's strata(), cluster() and offset() as one-sided formulas, named by their role.
+special_formulas <- function(recipe, home) {
+  by_role <- split(recipe$specials, SPECIALS[vapply(recipe$specials, operator_of, "")])
+  lapply(by_role, function(calls) {
+    given <- do.call(c, lapply(unname(calls), function(call) as.list(call)[-1]))
+    if (any(nzchar(names(given)))) refuse("In a formula, ", operator_of(calls[[1]]), "() takes only unnamed variables.")
+    stats::as.formula(call("~", added(lapply(given, function(value) if (is.name(value)) value else call("I", value)))), home)
+  })
 }

@@ -1,34 +1,87 @@
-# A selector fitted alone.
+# A selector fitted alone, and the model that cross-validation refits.
 
 fit_selector <- function(x, y = NULL, selector = lasso(), data = NULL, covariates = NULL,
-                         missing = "error", seed = NULL) {
-  study <- study_tables(x, y, data, list(covariates = covariates), checked_selector(selector)$settings$family)
-  fit <- call_selector("fit_selector", selector, study, missing, seed)
-  coefficients <- rbind(fit$intercept, fit$coefficients, fit$covariate_coefficients)
-  dimnames(coefficients) <- list(c("(Intercept)", fit$coding$names, fit$covariate_coding$names), study$responses)
-  dimnames(fit$support) <- list(study$features, study$responses)
+                         missing = "error", seed = NULL, weights = NULL, offset = NULL,
+                         strata = NULL, na.action = NULL, ...) {
+  study <- study_of(arguments(), checked_selector(selector)$settings$family)
+  model <- new_model(call_selector("fit_selector", selector, study, missing, seed), study, selector, missing)
+  model$lambda <- selector$settings$lambda
+  model
+}
+
+new_model <- function(fit, study, selector, missing) {
+  family <- family_of(selector)
+  columns <- if (family == "multinomial") as.character(study$classes) else if (family == "cox") "time" else study$responses
+  coded <- `colnames<-`(rbind(fit$intercept, fit$coefficients, fit$covariate_coefficients), columns)
+  named <- function(contrasts) {
+    own <- reported(fit$coefficients, fit$coding, study, "x", contrasts)
+    fixed <- reported(fit$covariate_coefficients, fit$covariate_coding, study, "covariates", contrasts)
+    intercept <- fit$intercept + own$constant + fixed$constant
+    has_intercept <- family != "cox" && (!isFALSE(study$recipes$x$has_intercept) || any(intercept != 0))
+    `colnames<-`(rbind("(Intercept)" = if (has_intercept) intercept, own$values, fixed$values), columns)
+  }
+  in_contrasts <- if (!is.null(study$layouts$x)) named(TRUE)
+  coefficients <- if (asks_for_contrasts(study)) in_contrasts else named(FALSE)
+  dimnames(fit$support) <- list(study$features, if (ncol(fit$support) > 1) columns)
   structure(
     list(
       coefficients = coefficients, selected = which(rowSums(fit$support) > 0),
-      support = one_response(fit$support), lambda = selector$settings$lambda,
-      dual_gap = fit$dual_gap, classes = study$classes, selector = selector, missing = missing,
-      coding = list(x = fit$coding, covariates = fit$covariate_coding), recipes = study$recipes
+      support = one_response(fit$support), dual_gap = fit$dual_gap, classes = study$classes,
+      selector = selector, missing = missing, recipes = study$recipes, na.action = study$na.action,
+      coding = list(x = fit$coding, covariates = fit$covariate_coding), coded_coefficients = coded,
+      contrast_coefficients = in_contrasts, has_offset = !is.null(study$nodes$offset)
     ),
     class = "pystabs_model"
   )
 }
 
+family_of <- function(selector) c(selector$settings$family, "gaussian")[1]
+
+asks_for_contrasts <- function(study) isTRUE(study$recipes$x$asks_for_contrasts)
+
+# The solver gives each level of a factor a coefficient. With `contrasts`, return those of a
+# formula's contrasts, in lm()'s order and with its names, and what that adds to the intercept.
+reported <- function(values, coding, study, role, contrasts) {
+  layout <- study$layouts[[role]]
+  if (is.null(layout) || !contrasts) return(list(values = `rownames<-`(values, coding$names), constant = 0))
+  rownames(values) <- layout$labels[coding$feature]
+  feature <- coding$feature
+  factors <- study$recipes[[role]]$main_effects
+  factors <- factors[as_utf8(as.character(names(factors))) %in% coding$features & lengths(factors) > 1]
+  places <- match(as_utf8(as.character(names(factors))), coding$features)
+  blocks <- Map(function(seen, place) {
+    levels <- coding$levels[[coding$features[place]]]
+    if (length(levels) == 1) return(rbind(0, values[feature == place, , drop = FALSE]))
+    if (length(levels) && length(levels) < length(seen)) seen <- levels_of(seen[as_utf8(levels(seen)) %in% levels])
+    design <- if (is.null(levels)) cbind(0:1) else outer(as_utf8(levels(seen)), coding$level[feature == place], "==")
+    contrasts <- attr(seen, "contrasts")
+    block <- solve(cbind(1, contrasts), design %*% values[feature == place, , drop = FALSE])
+    `rownames<-`(block, c("", paste0(layout$labels[place], column_suffixes(contrasts))))
+  }, factors, places)
+  constant <- Reduce(`+`, lapply(blocks, function(block) block[1, ]), 0)
+  blocks <- lapply(unname(blocks), function(block) block[-1, , drop = FALSE])
+  values <- do.call(rbind, c(list(values[!feature %in% places, , drop = FALSE]), blocks))
+  feature <- c(feature[!feature %in% places], rep(places, vapply(blocks, nrow, 1L)))
+  list(values = values[order(layout$degrees[feature], feature), , drop = FALSE], constant = unname(constant))
+}
+
 selector_path <- function(x, y = NULL, selector = lasso(), data = NULL, lambdas = NULL,
-                          covariates = NULL, missing = "error", seed = NULL) {
-  study <- study_tables(x, y, data, list(covariates = covariates), checked_selector(selector)$settings$family)
+                          covariates = NULL, missing = "error", seed = NULL, weights = NULL,
+                          offset = NULL, strata = NULL, na.action = NULL, ...) {
+  study <- study_of(arguments(), checked_selector(selector)$settings$family)
   path <- call_selector("selector_path", selector, study, missing, seed, alphas = lambdas)
-  dimnames(path$coefficients) <- list(path$names, NULL, study$responses)
-  colnames(path$intercepts) <- study$responses
-  if (length(study$responses) == 1) {
-    path$coefficients <- matrix(path$coefficients, length(path$names), dimnames = list(path$names, NULL))
+  shape <- dim(path$coefficients)
+  own <- reported(matrix(path$coefficients, shape[1]), path$coding, study, "x", asks_for_contrasts(study))
+  path$intercepts <- path$intercepts + own$constant
+  if (shape[3] == 1) {
+    path$coefficients <- own$values
     path$intercepts <- as.vector(path$intercepts)
+  } else {
+    columns <- if (is.null(study$classes)) study$responses else as.character(study$classes)
+    path$coefficients <- array(own$values, c(nrow(own$values), shape[-1]), list(rownames(own$values), NULL, columns))
+    colnames(path$intercepts) <- columns
   }
-  path[names(path) != "names"]
+  path[names(path) != "coding"]
 }
 
 call_selector <- function(operation, selector, study, missing, seed, ...) {
@@ -37,77 +90,32 @@ call_selector <- function(operation, selector, study, missing, seed, ...) {
   } else {
     selector_node(selector, study, missing = missing)
   }
-  nodes <- study$nodes
-  call_python(operation, selector = node, x = nodes$x, y = nodes$y, covariates = nodes$covariates, ...)
+  if (!is.null(study$nodes$strata) && family_of(selector) != "cox") {
+    refuse('Without subsamples, strata mean something only for family = "cox"; give them as covariates.')
+  }
+  # As in coxph(), clusters do not change the estimates.
+  do.call(call_python, c(operation, selector = list(node), study$nodes[names(study$nodes) != "clusters"], list(...)))
 }
 
 one_response <- function(values) {
   if (ncol(values) == 1) stats::setNames(values[, 1], rownames(values)) else values
 }
 
-coef.pystabs_model <- function(object, ...) one_response(object$coefficients)
+ONE_PENALTY <- "a model holds one penalty, so for another use fit_selector() with that lambda, or selector_path()"
 
-selected.pystabs_model <- function(object, ...) object$selected
-
-predict.pystabs_model <- function(object, newdata, type = c("link", "response", "class"),
-                                  covariates = NULL, ...) {
-  type <- match.arg(type)
-  if (missing(newdata)) refuse("A model keeps no data; pass newdata.")
-  if (type == "class" && is.null(object$classes)) refuse('type = "class" needs family = "binomial".')
-  recipes <- object$recipes
-  if (is.null(covariates) && !is.null(recipes$covariates)) {
-    covariates <- recipe_frame(recipes$covariates, newdata)
-  }
-  if (is.null(covariates) != !length(object$coding$covariates$features)) {
-    refuse("Pass covariates here if, and only if, the fit had them.")
-  }
-  x <- if (is.null(recipes$x)) newdata else recipe_frame(recipes$x, newdata)
-  is_named <- !is.null(colnames(x))
-  x <- as_table(x, "newdata", "V")
-  used <- rowSums(object$coefficients != 0) > 0
-  role <- rep(c("intercept", "x", "covariates"), c(1, lengths(lapply(object$coding, `[[`, "names"))))
-  design <- cbind(1, coded_columns(x, is_named, object, "x", which(used[role == "x"])))
-  if (!is.null(covariates)) {
-    design <- cbind(design, coded_columns(
-      aligned(covariates, "covariates", x), !is.null(colnames(covariates)), object, "covariates",
-      which(used[role == "covariates"])
-    ))
-  }
-  link <- design %*% object$coefficients[used | role == "intercept", , drop = FALSE]
-  rownames(link) <- row_labels(x)
-  link <- one_response(link)
-  if (is.null(object$classes) || type == "link") return(link)
-  if (type == "response") stats::plogis(link) else stats::setNames(object$classes[1 + (link > 0)], names(link))
+coef.pystabs_model <- function(object, ..., contrasts = FALSE) {
+  refuse_extras(..., .advice = ONE_PENALTY)
+  if (contrasts && is.null(object$contrast_coefficients)) refuse("contrasts = TRUE needs a model fitted with a formula.")
+  one_response(if (contrasts) object$contrast_coefficients else object$coefficients)
 }
 
-# Return the wanted columns of the design, coded as they were in the fit.
-coded_columns <- function(table, is_named, model, role, wanted) {
-  coding <- model$coding[[role]]
-  places <- if (is_named) match(coding$features, as_utf8(colnames(table))) else seq_len(ncol(table))
-  if (length(places) != length(coding$features)) {
-    refuse("The new ", role, " has ", ncol(table), " columns, and the fit had ", length(coding$features), ".")
-  }
-  if (anyNA(places)) refuse("The new ", role, " lacks the column ", quoted(coding$features[is.na(places)][1]), ".")
-  columns <- vapply(wanted, function(at) {
-    name <- coding$features[coding$feature[at]]
-    values <- table[, places[coding$feature[at]]]
-    if (name %in% names(coding$levels)) {
-      values <- as_utf8(as.character(values))
-      values[!nzchar(trimws(values))] <- NA
-      unseen <- setdiff(values, c(coding$levels[[name]], NA))
-      if (length(unseen)) {
-        refuse("Column ", quoted(name), " has the level ", quoted(unseen[1]), ", which the fit did not see.")
-      }
-      values <- values == coding$level[at]
-    } else if (!is.numeric(values) && !is.logical(values)) {
-      refuse("Column ", quoted(name), " held numbers in the fit; convert it with as.numeric().")
-    }
-    replace(as.double(values), !is.finite(values), if (model$missing == "mean") coding$mean[at] else NA)
-  }, numeric(nrow(table)))
-  matrix(columns, nrow(table))
+selected.pystabs_model <- function(object, ...) {
+  refuse_extras(...)
+  object$selected
 }
 
 as.data.frame.pystabs_model <- function(x, ...) {
+  doubt_extras(...)
   values <- x$coefficients
   data.frame(
     term = rownames(values)[row(values)], response = colnames(values)[col(values)],
@@ -116,7 +124,7 @@ as.data.frame.pystabs_model <- function(x, ...) {
 }
 
 summary.pystabs_model <- function(object, ...) {
-  table <- as.data.frame(object)
+  table <- as.data.frame(object, ...)
   table <- table[table$coefficient != 0, ]
   rownames(table) <- NULL
   table

@@ -13,6 +13,7 @@ dim.pystabs_plink <- function(x) c(length(x$samples), nrow(x$snps))
 dimnames.pystabs_plink <- function(x) list(x$samples, x$snps$snp)
 
 print.pystabs_plink <- function(x, ...) {
+  doubt_extras(...)
   cat("PLINK genotypes of ", nrow(x), " samples and ", ncol(x), " SNPs in ", x$path, "\n", sep = "")
   invisible(x)
 }

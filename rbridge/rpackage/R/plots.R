@@ -104,7 +104,7 @@ plot_paths <- function(fit, n, ...) {
   rank <- match(names, chosen)
   draw_with(graphics::matplot, list(
     x = fit$lambdas, y = t(fit$path), type = "l", lty = 1, log = "x", xlim = rev(range(fit$lambdas)),
-    ylim = c(0, 1), xlab = "lambda", ylab = "Stability", lwd = ifelse(is.na(rank), 1, 2),
+    ylim = c(0, 1), xlab = if (isTRUE(fit$fitted_in_r)) "1 / step" else "lambda", ylab = "Stability", lwd = ifelse(is.na(rank), 1, 2),
     col = ifelse(is.na(rank), "grey75", colours[rank])
   ), ...)
   graphics::abline(h = fit$threshold[is.finite(fit$threshold)], lty = 2)

@@ -32,6 +32,7 @@ new_selector <- function(name, frame) {
 }
 
 print.pystabs_selector <- function(x, ...) {
+  doubt_extras(...)
   cat("A selector: ", CONSTRUCTORS[[x$name]], "()\n", sep = "")
   utils::str(Filter(Negate(is.null), x$settings), no.list = TRUE, give.attr = FALSE)
   invisible(x)
@@ -47,6 +48,7 @@ checked_selector <- function(selector) {
 selector_node <- function(selector, study, ...) {
   settings <- selector$settings
   names(settings)[names(settings) == "lambda"] <- "alpha"
+  if (isFALSE(study$recipes$x$has_intercept) && family_of(selector) != "cox") settings$fit_intercept <- FALSE
   for (role in intersect(names(settings), c("groups", "input_groups", "output_groups"))) {
     if (role == "output_groups" && identical(settings[[role]], "all")) next
     names <- if (role == "output_groups") study$responses else study$features

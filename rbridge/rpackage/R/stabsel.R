@@ -8,29 +8,56 @@ stabsel.matrix <- function(x, y, fitfun = lars.lasso, args.fitfun = list(), cuto
                            assumption = c("unimodal", "r-concave", "none"),
                            sampling.type = c("SS", "MB"), papply = NULL, mc.preschedule = FALSE,
                            verbose = TRUE, FWER, eval = TRUE, mc.cores = 1, ...) {
-  refuse_extras(...)
   if (!missing(FWER)) refuse("FWER is not supported; give PFER, which bounds it.")
   sampling.type <- match.arg(sampling.type)
-  selector <- fitfun_selector(tryCatch(fitfun, error = conditionMessage), args.fitfun)
-  if (NCOL(y) > 1) refuse("stabsel() takes one response; use stability_selection() for several.")
-  if (!missing(folds)) {
-    checked_masks(folds, nrow(x), "folds")
-    if (missing(B)) B <- ncol(folds)
-    if (!isTRUE(B == ncol(folds))) refuse("folds has ", ncol(folds), " columns, but B is ", B, "; leave out B.")
+  if (is.character(fitfun)) fitfun <- get0(fitfun[1], parent.frame(), "function", ifnotfound = get0(fitfun[1], topenv(), "function"))
+  if (!is.function(fitfun) && !inherits(fitfun, "pystabs_selector")) {
+    refuse("fitfun must be a function of (x, y, q), or a selector such as group_lasso(groups).")
   }
+  selector <- batched_selector(fitfun, args.fitfun)
+  if (!missing(folds)) B <- number_of_folds(folds, nrow(x), if (!missing(B)) B)
   settings <- bound_settings(
     ncol(x), if (!missing(cutoff)) cutoff, if (!missing(q)) q, if (!missing(PFER)) PFER, B,
     match.arg(assumption), sampling.type
   )
   if (!eval) return(settings)
   if (is.null(colnames(x))) colnames(x) <- seq_len(ncol(x))
-  is_paired <- sampling.type == "SS"
-  fit <- stability_selection(x, y, selector,
-    q = settings$q, threshold = settings$cutoff, q_rule = "each", assumption = settings$assumption,
-    sampling = if (is_paired) "complementary" else "independent",
-    subsamples = if (is_paired) cbind(folds, 1 - folds) else folds, n_jobs = mc.cores
-  )
+  if (is.null(selector)) {
+    if (NROW(y) != nrow(x)) refuse("y has ", NROW(y), " rows and x has ", nrow(x), "; give a value for each row.")
+    subsamples <- with_complements(folds, settings)
+    paths <- fitfun_paths(fitfun, args.fitfun, x, y, settings$q, subsamples, applier(papply, mc.cores, mc.preschedule, ...))
+    fit <- tally(paths, colnames(x), subsamples, settings, "a fit function in R")
+  } else {
+    refuse_extras(..., .advice = "the lasso runs on threads, whose number is mc.cores")
+    if (NCOL(y) > 1 && !inherits(y, "Surv")) refuse("stabsel() takes one response; use stability_selection() for several.")
+    check_complete(x, y)
+    fit <- stability_selection(x, y, selector,
+      q = settings$q, threshold = settings$cutoff, q_rule = "each", assumption = settings$assumption,
+      sampling = sampling_of(settings), subsamples = with_complements(folds, settings), n_jobs = mc.cores
+    )
+  }
   as_stabsel(fit, settings, generic_call(match.call()))
+}
+
+number_of_folds <- function(folds, n_rows, B) {
+  checked_masks(folds, n_rows, "folds")
+  if (!is.null(B) && !isTRUE(B == ncol(folds))) refuse("folds has ", ncol(folds), " columns, but B is ", B, "; leave out B.")
+  ncol(folds)
+}
+
+sampling_of <- function(settings) if (settings$sampling.type == "SS") "complementary" else "independent"
+
+with_complements <- function(folds, settings) if (settings$sampling.type == "SS") cbind(folds, 1 - folds) else folds
+
+# Python's advice would name the argument `missing`, which stabsel() lacks.
+check_complete <- function(x, y) {
+  if (!anyNA(x) && !anyNA(y)) return()
+  cell <- if (anyNA(x)) which(as.matrix(is.na(x)), arr.ind = TRUE)[1, ] else which(is.na(y))[1]
+  refuse(
+    if (anyNA(x)) paste0("x has a missing value (NA) in column ", quoted(colnames(x)[cell[2]]), ",") else "y has a missing value (NA) in",
+    " row ", if (is.null(rownames(x))) cell[1] else quoted(rownames(x)[cell[1]]),
+    '; keep the rows of complete.cases(x, y), or use stability_selection() with missing = "drop" or "mean".'
+  )
 }
 
 stabsel.data.frame <- function(x, y, intercept = FALSE, ...) {
@@ -44,14 +71,14 @@ stabsel.data.frame <- function(x, y, intercept = FALSE, ...) {
 stabsel.default <- function(x, ...) {
   if (!inherits(x, "Matrix")) {
     refuse(
-      "stabsel() takes a matrix, a data frame or its own result; got a ", class(x)[1], ". Use ",
-      "stability_selection() for a formula, and the package stabs for boosted models."
+      "stabsel() takes a matrix, a data frame, an mboost model or its own result; got a ", class(x)[1],
+      ". Use stability_selection() for a formula."
     )
   }
   stabsel.matrix(x, ...)
 }
 
-stabsel.pystabs_stabsel <- function(x, cutoff, PFER, assumption = x$assumption, ...) {
+stabsel.pystabs_stabsel <- function(x, cutoff, PFER, assumption = x$assumption, ..., mc.cores = 1, verbose = TRUE) {
   refuse_extras(...)
   assumption <- match.arg(assumption, c("unimodal", "r-concave", "none"))
   if (missing(cutoff) && missing(PFER)) return(restated(x, x$cutoff, NULL, assumption))
@@ -62,6 +89,7 @@ restated <- function(fit, cutoff, PFER, assumption) {
   if (is.null(cutoff) == is.null(PFER)) refuse("Give either cutoff or PFER; with the fitted q, one fixes the other.")
   settings <- bound_settings(fit$p, cutoff, fit$q, PFER, fit$B, assumption, fit$sampling.type)
   fields <- call_python("rethreshold", saved = fit$saved, threshold = settings$cutoff, assumption = settings$assumption)
+  fields$fitted_in_r <- fit$fitted_in_r
   call <- as.call(c(quote(stabsel), fit$call, cutoff = cutoff, PFER = PFER, assumption = settings$assumption))
   as_stabsel(new_analysis(fields, c("pystabs_stability", "pystabs_analysis"), call), settings, call)
 }
@@ -80,13 +108,6 @@ as_stabsel <- function(fit, settings, call) {
 
 generic_call <- function(call) replace(call, 1, list(quote(stabsel)))
 
-refuse_extras <- function(...) {
-  if (...length()) {
-    name <- c(names(list(...)), "")[1]
-    refuse(if (nzchar(name)) name else "An unnamed argument", " is not supported here; see ?stabsel.")
-  }
-}
-
 stabsel_parameters <- function(p, ...) UseMethod("stabsel_parameters")
 
 stabsel_parameters.default <- function(p, cutoff, q, PFER,
@@ -102,10 +123,10 @@ stabsel_parameters.default <- function(p, cutoff, q, PFER,
   )
 }
 
-stabsel_parameters.pystabs_stabsel <- function(p, ...) parameters(p)
+stabsel_parameters.pystabs_stabsel <- stabsel_parameters.stabsel
 
 parameters <- function(object) {
-  if (!inherits(object, c("pystabs_stabsel", "pystabs_parameters"))) refuse("object must be a result of stabsel().")
+  if (!inherits(object, c("stabsel", "pystabs_parameters", "stabsel_parameters"))) refuse("object must be a result of stabsel().")
   names <- c("cutoff", "q", "PFER", "specifiedPFER", "p", "B", "sampling.type", "assumption")
   structure(unclass(object)[names], class = c("pystabs_parameters", "stabsel_parameters"))
 }
@@ -138,7 +159,17 @@ check_count <- function(value, name) {
   }
 }
 
+print.pystabs_stabsel <- function(x, decreasing = FALSE, print.all = !missing(decreasing), ...) {
+  print.pystabs_analysis(x, ...)
+  if (print.all) {
+    cat("\nSelection probabilities:\n")
+    print(sort(x$max, decreasing = decreasing))
+  }
+  invisible(x)
+}
+
 print.pystabs_parameters <- function(x, heading = TRUE, ...) {
+  doubt_extras(...)
   if (heading) cat("Stability selection (sampling ", x$sampling.type, ", assumption ", x$assumption, ")\n", sep = "")
   cat(sprintf("cutoff = %.3g, q = %g of %g, PFER at most %.3g\n", x$cutoff, x$q, x$p, x$PFER))
   invisible(x)

@@ -1,56 +1,5 @@
 # Turning the data arguments into tables for Python, which checks their values.
 
-# Return x, y and the study's other columns as tables with the same rows, and their names.
-study_tables <- function(x, y, data, extras, family = "gaussian", needs_y = TRUE) {
-  formula <- if (inherits(x, "formula")) x
-  if (!is.null(formula) && is.null(data)) {
-    data <- y
-  } else if (!is.null(formula) && !is.null(y)) {
-    refuse("With a formula the response comes from data; leave out y.")
-  } else if (is.null(formula) && !is.null(data)) {
-    refuse("data goes with a formula; without one, pass the features as x.")
-  }
-  source <- if (is.null(formula)) x else data
-  is_formula <- vapply(extras, inherits, NA, "formula")
-  taken <- unlist(lapply(extras[is_formula], all.vars))
-  recipes <- lapply(extras[is_formula], formula_recipe, source, character())
-  extras[is_formula] <- lapply(recipes, recipe_frame, source)
-  if (!is.null(formula)) {
-    if ((length(formula) == 3) != needs_y) {
-      refuse("The formula must look like ", if (needs_y) "y ", "~ . or ", if (needs_y) "y ", "~ a + b.")
-    }
-    recipes$x <- formula_recipe(formula, data, taken)
-    x <- recipe_frame(recipes$x, data)
-    y <- if (needs_y) formula_response(formula, data)
-  } else if (any(colnames(x) %in% taken)) {
-    x <- x[, !colnames(x) %in% taken, drop = FALSE]
-  }
-  if (needs_y && is.null(y)) refuse("The response is missing; pass y, or a formula as x.")
-
-  parts <- Filter(Negate(is.null), c(list(y = y), extras))
-  if (inherits(x, "pystabs_plink")) {
-    shared <- shared_samples(x, parts)
-    x <- shared$x
-    parts <- shared$parts
-  } else {
-    x <- as_table(x, "x", "V")
-  }
-  parts <- Map(function(part, role) aligned(part, role, x), parts, names(parts))
-  classes <- NULL
-  if (identical(family, "binomial") && ncol(parts$y) == 1) {
-    labels <- parts$y[, 1]
-    labels[labels %in% c("", Inf, -Inf)] <- NA
-    classes <- sort(unique(unname(labels)))
-    parts$y <- list2DF(stats::setNames(list(factor(labels, classes)), colnames(parts$y)))
-  }
-  rows <- row_labels(x)
-  nodes <- lapply(c(list(x = x), parts), table_node, if (is.null(rows)) seq_len(nrow(x)) else rows)
-  list(
-    nodes = nodes, features = colnames(x), responses = colnames(parts$y), n_rows = nrow(x),
-    classes = classes, recipes = recipes
-  )
-}
-
 # Return a data frame of plain columns, or a numeric or sparse matrix, with all columns named.
 as_table <- function(values, role, prefix = role) {
   if (is.data.frame(values)) {
@@ -89,12 +38,7 @@ filled_names <- function(names, count, prefix) {
 plain_frame <- function(frame, role, rows = row_labels(frame)) {
   force(rows)
   columns <- Map(function(column, name) {
-    if (length(dim(column)) == 2) {
-      column <- as.matrix(column)
-      own <- filled_names(colnames(column), ncol(column), "")
-      names <- if (ncol(column) == 1) name else paste(name, own, sep = ".")
-      return(stats::setNames(lapply(seq_along(own), function(at) column[, at]), names))
-    }
+    if (length(dim(column)) == 2) return(spread(column, name))
     is_number <- (is.numeric(column) || is.logical(column)) && !inherits(column, "integer64")
     if (!is_number && !is.factor(column) && !is.character(column)) {
       refuse(
@@ -107,6 +51,16 @@ plain_frame <- function(frame, role, rows = row_labels(frame)) {
   frame <- list2DF(as.list(unlist(unname(columns), recursive = FALSE)), nrow(frame))
   if (is.null(rows)) frame else structure(frame, row.names = rows)
 }
+
+# Return a vector, or each column of a matrix, in a named list.
+spread <- function(values, name) {
+  if (length(dim(values)) != 2) return(stats::setNames(list(values), name))
+  values <- as.matrix(values)
+  names <- if (ncol(values) == 1) name else paste(name, column_suffixes(values), sep = ".")
+  stats::setNames(lapply(seq_along(names), function(at) unname(values[, at])), names)
+}
+
+column_suffixes <- function(values) filled_names(colnames(values), ncol(values), "")
 
 row_labels <- function(table) {
   if (!is.data.frame(table) || .row_names_info(table) > 0) rownames(table)

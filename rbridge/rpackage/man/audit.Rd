@@ -15,7 +15,8 @@ without fitting again.
 \usage{
 audit(fit, x, y = NULL, data = NULL, pfer = NULL, n_draws = 40, n_signals = NULL,
   snr = NULL, n_outputs = NULL, compare = TRUE, covariates = NULL, strata = NULL,
-  clusters = NULL, seed = NULL, n_jobs = 1)
+  clusters = NULL, seed = NULL, n_jobs = 1, weights = NULL, offset = NULL,
+  na.action = NULL, ...)
 
 apply_audit(fit, audit)
 
@@ -31,7 +32,7 @@ apply_audit(fit, audit)
   \item{fit}{A result of \code{\link{stability_selection}} or \code{\link{screen_and_clean}}, whose
     settings are audited. \code{audit} also takes a selector, for stability selection with its
     defaults.}
-  \item{x, y, data, covariates, strata, clusters}{As they were given to the fit. Without \code{y},
+  \item{x, y, data, covariates, strata, clusters, weights, offset, na.action}{As they were given to the fit. Without \code{y},
     give \code{n_signals} and \code{snr}. In the methods, \code{x} is an audit.}
   \item{pfer}{The mean number of false positives to allow; by default the fit's own, or else 1.}
   \item{n_draws}{The number of planted truths. Each costs one fit.}
@@ -43,7 +44,8 @@ apply_audit(fit, audit)
     gets a quarter of the draws.}
   \item{seed, n_jobs}{As in \code{\link{stability_selection}}.}
   \item{audit, object}{A result of \code{audit}.}
-  \item{...}{For \code{plot}, graphical settings. Otherwise unused.}
+  \item{...}{For \code{plot}, graphical settings. For \code{audit}, as in
+    \code{\link{stability_selection}}.}
 }
 \details{
 The planted model stands in for the truth: a few linear effects on features or whole groups chosen

@@ -8,10 +8,12 @@ This puts no bound on false positives.
 \usage{
 cross_validation(x, y = NULL, selector = lasso(), data = NULL, cv = 10,
   lambdas = NULL, covariates = NULL, strata = NULL, clusters = NULL,
-  missing = "error", seed = NULL, n_jobs = 1)
+  missing = "error", seed = NULL, n_jobs = 1, hidden_factors = 0,
+  weights = NULL, offset = NULL, na.action = NULL, ...)
 }
 \arguments{
-  \item{x, y, selector, data, lambdas, covariates, strata, clusters, missing, seed, n_jobs}{As
+  \item{x, y, selector, data, lambdas, covariates, strata, clusters, missing, seed, n_jobs,
+    hidden_factors, weights, offset, na.action, ...}{As
     in \code{\link{stability_selection}}.}
   \item{cv}{The number of folds, or the fold of each row.}
 }

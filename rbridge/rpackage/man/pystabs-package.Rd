@@ -7,7 +7,7 @@ Choose a selector (\code{\link{lasso}}, \code{\link{group_lasso}} or \code{\link
 it under \code{\link{stability_selection}}, \code{\link{screen_and_clean}} or
 \code{\link{cross_validation}}. \code{\link{graph_selection}} finds edges, and
 \code{\link{stabsel}} runs scripts written for the package stabs. The work is done in Python,
-which \code{\link{install_pystabs}} sets up.
+which is set up at first use; see \code{\link{install_pystabs}}.
 }
 \details{
 Errors have the class \code{pystabs_error}, and also \code{pystabs_input_error},

@@ -49,7 +49,7 @@ write_report(fit, path, audit = NULL)
   \item{audit}{A result of \code{\link{audit}} on the same data, to add to the page.}
   \item{...}{For \code{plot}, graphical settings. Unless \code{x} came from \code{\link{plink}}
     files, \code{"genome"} needs \code{positions}: a data frame with the columns \code{chromosome}
-    and \code{position}, and the features as row names. Otherwise unused.}
+    and \code{position}, and the features as row names. The other methods take none.}
 }
 \details{
 Every result has \code{selected}, the features selected for any response; \code{support}, a

@@ -16,14 +16,15 @@ stability_selection(x, y = NULL, selector = lasso(), data = NULL, q = NULL,
   sampling = "independent", assumption = "none", q_rule = "average",
   subsamples = NULL, lambdas = NULL, covariates = NULL, strata = NULL,
   clusters = NULL, missing = "error", seed = NULL, n_jobs = 1,
-  objective = NULL)
+  objective = NULL, hidden_factors = 0, weights = NULL, offset = NULL,
+  na.action = NULL, ...)
 
 graph_selection(x, data = NULL, rule = "or", q = NULL, threshold = NULL,
   pfer = NULL, n_subsamples = 100, sample_fraction = 0.5,
   sampling = "independent", assumption = "none", q_rule = "average",
   subsamples = NULL, lambdas = NULL, covariates = NULL, strata = NULL,
   clusters = NULL, missing = "error", seed = NULL, n_jobs = 1,
-  objective = NULL)
+  objective = NULL, na.action = NULL, ...)
 }
 \arguments{
   \item{x}{The features: a numeric, logical or sparse matrix; a data frame, in which a factor or
@@ -66,11 +67,27 @@ graph_selection(x, data = NULL, rule = "or", q = NULL, threshold = NULL,
     default, their difference. Nothing is selected unless some setting scores above 0. The result
     keeps the function for \code{\link{rethreshold}}, and for \code{\link{audit}}, which then needs
     \code{n_jobs = 1}.}
+  \item{hidden_factors}{How many leading principal components of \code{x} to take as covariates,
+    or \code{"auto"}. They stand for ancestry, batches and the like.}
+  \item{weights, offset}{The weight of each row, and a term with the coefficient 1: a vector, a
+    formula such as \code{~ log(years)}, or as in \code{lm} an expression in the columns of
+    \code{data}. The weights of features belong to the selector.}
+  \item{na.action}{With a formula, a function such as \code{na.omit}, which sees all the columns
+    that are used. By default \code{missing} decides.}
+  \item{...}{\code{mc.cores} for \code{n_jobs}, and \code{sample_weight} for \code{weights}.
+    Anything else is an error.}
 }
 \details{
 Any two of \code{q}, \code{threshold} and \code{pfer} fix the third. Missing ones default to
 \code{pfer = 1}, then to \code{q = sqrt(0.8 * K)}, held to what the rows can reach.
 By default, \code{"auto"} maximises the number selected less twice the bound.
+}
+\section{Formulas}{
+The candidates are the columns of \code{\link{model.matrix}}, except that the main effect of a
+factor is one candidate. \code{- 1} drops the intercept, and makes each column of a factor a
+candidate. \code{strata()}, \code{cluster()} and \code{offset()} stand for the arguments
+\code{strata}, \code{clusters} and \code{offset}. A dot leaves out the columns that
+\code{strata()}, \code{cluster()} or another argument names.
 }
 \value{
 A list with the fields and methods of \code{\link{pystabs_analysis}}, and: \code{stability};

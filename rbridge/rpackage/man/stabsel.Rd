@@ -9,12 +9,16 @@
 \alias{subsample}
 \alias{glmnet.lasso}
 \alias{lars.lasso}
+\alias{lars.stepwise}
+\alias{glmnet.lasso_maxCoef}
+\alias{stabsel.mboost}
+\alias{print.pystabs_stabsel}
 \alias{plot.pystabs_stabsel}
 \alias{stabsel.default}
 \alias{stabsel_parameters.pystabs_stabsel}
 \title{Stability selection with the interface of stabs}
 \description{
-Run a lasso script that was written for the package stabs. \code{stabsel} is
+Run a script that was written for the package stabs. For the lasso, \code{stabsel} is
 \code{\link{stability_selection}} with \code{q_rule = "each"}. Give exactly two of
 \code{cutoff}, \code{q} and \code{PFER}. Called on its own result, it changes \code{cutoff},
 \code{PFER} or \code{assumption} without a refit.
@@ -32,7 +36,13 @@ stabsel(x, ...)
 \method{stabsel}{data.frame}(x, y, intercept = FALSE, ...)
 
 \method{stabsel}{pystabs_stabsel}(x, cutoff, PFER, assumption = x$assumption,
-  ...)
+  ..., mc.cores = 1, verbose = TRUE)
+
+\method{stabsel}{mboost}(x, cutoff, q, PFER, ...,
+  folds = stabs::subsample(stats::model.weights(x), B = B),
+  B = ifelse(sampling.type == "MB", 100, 50),
+  assumption = c("unimodal", "r-concave", "none"), sampling.type = c("SS", "MB"),
+  papply = NULL, mc.preschedule = FALSE, eval = TRUE, mc.cores = 1)
 
 stabsel_parameters(p, ...)
 
@@ -45,22 +55,35 @@ parameters(object)
 
 subsample(weights, B = 100, strata = NULL)
 
-glmnet.lasso(x, y, q, ...)
+glmnet.lasso(x, y, q, type = c("conservative", "anticonservative"), ...)
 
-lars.lasso(x, y, q, ...)
+lars.lasso(x, y, q, type = c("conservative", "anticonservative"), ...)
+
+glmnet.lasso_maxCoef(x, y, q, ..., lambda)
+
+lars.stepwise(x, y, q, normalize = TRUE, intercept = TRUE, ...)
+
+\method{print}{pystabs_stabsel}(x, decreasing = FALSE,
+  print.all = !missing(decreasing), ...)
 
 \method{plot}{pystabs_stabsel}(x, main = NULL, type = c("maxsel", "paths"),
   xlab = NULL, ylab = NULL, col = NULL, ymargin = NULL,
   np = min(sum(x$max > 0), 25), labels = NULL, ...)
 }
 \arguments{
-  \item{x}{A matrix; a data frame, whose factors become separate dummy columns; or a result.}
+  \item{x}{A matrix; a data frame, whose factors become separate dummy columns; a model from
+    mboost; or a result.}
   \item{y}{One response.}
-  \item{fitfun}{\code{glmnet.lasso} or \code{lars.lasso}, which both stand for the lasso of this
-    package, or a selector such as \code{group_lasso(groups)}. Other functions are refused.}
-  \item{args.fitfun}{A list of any of \code{family}, \code{alpha}, \code{penalty.factor},
-    \code{standardize}, \code{normalize}, \code{intercept}, \code{weakness} and \code{type =
-    "conservative"}.}
+  \item{fitfun}{A function of \code{(x, y, q)} that returns \code{list(selected, path)}, or a
+    selector such as \code{group_lasso(groups)}. \code{glmnet.lasso} and \code{lars.lasso} both
+    stand for the lasso of this package, and fit all subsamples together.}
+  \item{args.fitfun}{A list of further arguments for \code{fitfun}. The lasso takes \code{family},
+    \code{alpha}, \code{penalty.factor}, \code{standardize}, \code{normalize}, \code{intercept},
+    \code{weakness} and \code{type}.}
+  \item{lambda}{The penalty at which the \code{q} largest coefficients are picked. A coefficient
+    of 0 never is.}
+  \item{normalize}{Whether columns are scaled to the same length.}
+  \item{print.all, decreasing}{Whether to add all selection probabilities, and their order.}
   \item{cutoff}{The stability needed, above 0.5.}
   \item{q}{The most variables that a subsample may pick.}
   \item{PFER}{The expected number of false positives to allow.}
@@ -68,23 +91,33 @@ lars.lasso(x, y, q, ...)
   \item{B}{The number of subsamples, or under \code{"SS"} of pairs.}
   \item{assumption}{As in \code{\link{error_bound}}; always \code{"none"} under \code{"MB"}.}
   \item{sampling.type}{\code{"SS"} adds the complement of each fold, and \code{"MB"} does not.}
-  \item{papply, mc.preschedule, verbose}{Accepted and ignored.}
+  \item{papply, mc.preschedule}{The function that runs \code{fitfun} or mboost on each subsample,
+    by default \code{parallel::mclapply}, and its option. They do not change the result. The
+    conservative lasso and selectors use threads instead.}
+  \item{verbose}{Passed to mboost. No warning of this package depends on it.}
   \item{FWER}{Refused; use \code{PFER}.}
   \item{eval}{\code{FALSE} returns the parameters without fitting.}
-  \item{mc.cores}{The number of threads.}
-  \item{intercept}{Whether the model matrix has a constant column, which is never selected.}
+  \item{mc.cores}{The number of threads or processes.}
+  \item{intercept}{Whether the model matrix has a constant column, which is never selected. In
+    \code{lars.stepwise}, whether the model has an intercept.}
   \item{p}{The number of variables, or a result.}
   \item{object}{A result.}
   \item{weights}{1 for each row that may be drawn, and 0 for the others.}
   \item{strata}{Labels; half of each is drawn, rounded down.}
   \item{main, xlab, ylab, col}{Graphical settings.}
   \item{type}{The ranked stabilities, or their paths; also \code{"bound"} and \code{"genome"}, as
-    in \code{\link{pystabs_analysis}}.}
+    in \code{\link{pystabs_analysis}}. For the lasso, whether it keeps the last model before one
+    larger than \code{q}, or the first of at least \code{q}.}
   \item{ymargin}{The margin for names, in lines; by default, what they need.}
   \item{np}{How many variables to name.}
   \item{labels}{A name for each variable.}
   \item{...}{For \code{plot}, graphical settings; for the fit functions, what \code{args.fitfun}
-    takes; for a data frame, the arguments for a matrix.}
+    takes; for a data frame, the arguments for a matrix; for a matrix, those of \code{papply}; for
+    a boosted model, those of mboost's method, such as \code{grid}.}
+}
+\details{
+A fit that fails on a subsample is an error. If stabs is attached later, as \code{library(mboost)}
+does, this package moves back in front of it and says so.
 }
 \value{
 \code{stabsel} returns \code{phat}, \code{selected}, \code{max}, \code{cutoff}, \code{q},

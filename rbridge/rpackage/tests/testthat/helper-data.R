@@ -22,6 +22,17 @@ oracle <- function(package, name) {
   getExportedValue(package, name)
 }
 
+# Called from the tests, a generic of stabs would find this package's methods first.
+stabs_own <- function(name) {
+  generic <- oracle("stabs", name)
+  function(...) do.call(generic, list(...), envir = globalenv())
+}
+
+# glmnet 5 moved its tolerance into `control`.
+tight <- function(glmnet, ...) {
+  if ("control" %in% names(formals(glmnet))) glmnet(..., control = list(thresh = 1e-14)) else glmnet(..., thresh = 1e-14)
+}
+
 calls <- matrix(rbinom(80 * 20, 2, 0.4), 80, dimnames = list(paste0("s", 1:80), paste0("rs", 1:20)))
 height <- 2 * calls[, 3] - 2 * calls[, 15] + rnorm(80)
 

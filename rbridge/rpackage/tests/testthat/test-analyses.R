@@ -124,7 +124,8 @@ test_that("the set-up helper takes a path or a URL, and never a bare name", {
   expect_identical(pip_requirement("https://example.org/a.git"), "git+https://example.org/a.git")
   expect_identical(pip_requirement("git@example.org:a/b.git"), "git+ssh://git@example.org/a/b.git")
   expect_refusal(install_pystabs("no-such-package"), "source must be")
-  expect_refusal(install_pystabs(), "source must be")
+  expect_true(all(c("numba", "scikit-learn") %in% bare_names(requirements())))
+  expect_false("pystabs" %in% bare_names(requirements()))
   expect_error(install_pystabs(tempdir(), tempfile(), python = ""), "3.11", class = "pystabs_setup_error")
 })
 

@@ -6,8 +6,8 @@ test_that("formulas add, remove and compute terms", {
   expect_identical(features(cbind(g1, g2) ~ ., frame[1:4]), c("g3", "g4"))
   expect_length(features(V1 ~ ., as.data.frame(matrix(0, 2, 20000))), 19999)
   expect_refusal(features(trait ~ . - g99), "'g99'")
-  expect_refusal(features(trait ~ . - 1), "fit_intercept")
-  expect_refusal(features(trait ~ g1 + offset(g2)), "Offsets")
+  expect_length(features(V1 ~ 0 + . + V2:V3, as.data.frame(matrix(0, 2, 20000))), 20000)
+  expect_refusal(features(trait ~ 1), "no term")
 })
 
 test_that("an interaction is the same term in either order", {

@@ -15,12 +15,12 @@ test_that("with next to no penalty, predictions are those of lm() and glm()", {
 
 test_that("the lasso, its path and the elastic net match glmnet", {
   glmnet <- oracle("glmnet", "glmnet")
-  reference <- glmnet(x, y, lambda = c(0.5, 0.1), thresh = 1e-14)
+  reference <- tight(glmnet, x, y, lambda = c(0.5, 0.1))
   expect_equal(coef(fit_selector(x, y, lasso(0.1))), coef(reference)[, 2], tolerance = 1e-5)
   path <- selector_path(x, y, lambdas = c(0.5, 0.1))
   expect_equal(unname(path$coefficients), unname(as.matrix(reference$beta)), tolerance = 1e-5)
   unit <- y / sqrt(mean((y - mean(y))^2))
-  reference <- glmnet(x, unit, alpha = 0.5, lambda = 0.1, thresh = 1e-14)
+  reference <- tight(glmnet, x, unit, alpha = 0.5, lambda = 0.1)
   expect_equal(coef(fit_selector(x, unit, lasso(0.1, l1_ratio = 0.5))), coef(reference)[, 1], tolerance = 1e-5)
 })
 

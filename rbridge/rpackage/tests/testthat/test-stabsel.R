@@ -21,14 +21,13 @@ test_that("stabsel() has the defaults and fields of stabs", {
 })
 
 test_that("on shared folds and penalties, the frequencies are those of stabs around glmnet", {
-  # Called from here, their generic would find this package's methods first.
-  theirs <- function(...) do.call(oracle("stabs", "stabsel"), list(...), envir = globalenv())
+  theirs <- stabs_own("stabsel")
   glmnet <- oracle("glmnet", "glmnet")
   for (type in c("SS", "MB")) {
     folds <- subsample(rep(1, 80), B = 10)
     fit <- stabsel(x, y, fitfun = oracle("stabs", "glmnet.lasso"), q = 5, cutoff = 0.8, folds = folds, sampling.type = type)
     on_our_grid <- function(x, y, q) {
-      path <- as.matrix(glmnet(x, y, lambda = fit$lambdas, thresh = 1e-14)$beta != 0)
+      path <- as.matrix(tight(glmnet, x, y, lambda = fit$lambdas)$beta != 0)
       list(selected = path[, sum(cumsum(colSums(path) > q) == 0)])
     }
     reference <- theirs(x, y, fitfun = on_our_grid, q = 5, cutoff = 0.8, folds = folds, B = 10, sampling.type = type, papply = lapply)
@@ -69,13 +68,13 @@ test_that("subsample() draws half of each stratum", {
 
 test_that("what is not supported says so", {
   run <- function(...) stabsel(x, y, q = 3, cutoff = 0.8, ...)
-  expect_refusal(run(fitfun = lars.stepwise), "fitfun must be")
-  expect_refusal(run(fitfun = function(x, y, q) NULL), "fitfun must be")
-  expect_refusal(run(args.fitfun = list(type = "anticonservative")), "'type' is not supported")
+  expect_refusal(run(fitfun = "absent"), "fitfun must be")
+  expect_refusal(run(args.fitfun = list(nlambda = 5)), "'nlambda' is not supported")
   expect_refusal(run(PFER = 1), "exactly two")
   expect_refusal(run(FWER = 0.05), "FWER")
   expect_refusal(run(cutof2 = 1), "cutof2 is not supported")
   expect_refusal(run(folds = matrix(2, 80, 4)), "matrix of 0 and 1")
   expect_refusal(stabsel(lm(y ~ 1)), "got a lm")
-  expect_refusal(stabsel(data.frame(replace(x, 2, NA)), y, q = 3, cutoff = 0.8), "column 'g1', row '2'")
+  expect_refusal(stabsel(data.frame(replace(x, 2, NA)), y, q = 3, cutoff = 0.8), "column 'g1', row '2'; keep the rows of complete.cases(x, y)")
+  expect_refusal(stabsel(x, replace(y, 5, NA), q = 3, cutoff = 0.8), "y has a missing value (NA) in row 5;")
 })
