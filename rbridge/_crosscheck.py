@@ -20,6 +20,7 @@ from pystabs._inputs.features import Features
 from pystabs._inputs.fitted import check_columns
 from pystabs._inputs.settings import penalty_grid
 from pystabs._results.holder import held
+from pystabs.selectors._solving import solve
 from rbridge._compare_controls import (
     compare_cross_validation,
     compare_screen_and_clean,
@@ -42,7 +43,7 @@ def crosscheck(
     estimator : Lasso, GroupLasso, StabilitySelection, CrossValidation or ScreenAndClean
         If it is fitted, that very result is checked; if not, a copy is fitted first. A group
         lasso needs `orthonormalize=True`.
-    X, y, covariates
+    X, y, covariates : as in `fit`
         What the estimator was fitted on.
     alphas : decreasing array, optional
         For a Lasso or GroupLasso, check the path over these penalties, not the fit at `alpha`.
@@ -61,6 +62,18 @@ def crosscheck(
         If R has no counterpart of the analysis.
     RUnavailableError
         If R or a package is missing. The message gives the remedy.
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> from pystabs import Lasso
+    >>> rbridge.crosscheck(Lasso(0.1), X, y)[["quantity", "verdict"]]
+            quantity verdict
+    0   coefficients  agrees
+    1  fitted values  agrees
     """
     rows = compare(estimator, X, y, ask_r, covariates=covariates, alphas=alphas)
     return pd.DataFrame(rows).drop(columns="source")
@@ -84,7 +97,7 @@ def _compare_selector(
     data = prepare(X, y, family=selector.family, missing=selector.missing, covariates=covariates)
     problem = counterpart(selector, data, oracle)
     if alphas is not None:
-        fits = selector._solve(data, penalty_grid(alphas))
+        fits = solve(selector.__pystabs_problem__(data), penalty_grid(alphas), 0)
         alphas, coefs, intercepts, _ = fits.path
         fixed = fits.covariate_coefs
     else:

@@ -34,6 +34,7 @@ def glmnet_path(
     Parameters
     ----------
     X : array of shape (n_samples, n_features)
+        The columns.
     y : array of shape (n_samples,)
         Zeros and ones if binomial.
     alphas : array of shape (n_alphas,)
@@ -54,6 +55,20 @@ def glmnet_path(
     PenaltyPath
         With `alphas`, `coef` of shape (n_alphas, n_features) on the original scale, and
         `intercept`. A path that glmnet cannot finish raises `RError`.
+
+    References
+    ----------
+    .. [1] Friedman, Hastie and Tibshirani, "Regularization paths for generalized linear models via
+       coordinate descent", Journal of Statistical Software, 2010.
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> (rbridge.glmnet_path(X, y, [5, 0.5]).coef != 0).tolist()
+    [[False, False, False, False], [True, False, False, False]]
     """
     X, y = data(X, y, family)
     model = glmnet_model(

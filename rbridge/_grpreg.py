@@ -32,8 +32,8 @@ def grpreg_path(
 
     Parameters
     ----------
-    X, y, alphas, family
-        As in `glmnet_path`.
+    X, y, alphas, family : as in `glmnet_path`
+        The data and settings.
     groups : list of lists of int
         The columns of each group, counted from 0. Each column is in exactly one.
     weights : array of shape (n_groups,), optional
@@ -47,6 +47,20 @@ def grpreg_path(
         As from `glmnet_path`. grpreg gives up on a binomial fit that is nearly perfect, which
         raises `RError`. It rounds probabilities to 0 or 1 where the log odds pass 10 in size, and
         is then slightly off the optimum.
+
+    References
+    ----------
+    .. [1] Breheny and Huang, "Group descent algorithms for nonconvex penalized linear and logistic
+       regression models with grouped predictors", Statistics and Computing, 2015.
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> (rbridge.grpreg_path(X, y, [5, 0.5], groups=[[0, 1], [2, 3]]).coef[-1] != 0).tolist()
+    [True, True, False, False]
     """
     X, y = data(X, y, family)
     model = grpreg_model(X, groups, family=family, weights=weights, eps=eps)

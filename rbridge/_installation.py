@@ -48,12 +48,26 @@ def explain_failure(cause: BaseException) -> str:
     install = f'python -m pip install "{rpy2_requirement(version_of_r)}"'
     if version_of_rpy2 is None:
         return f"rpy2 is not installed; for R {version_of_r}, run: {install}"
+    if remedy := _runtime_remedy(str(cause)):
+        return f"R {version_of_r} needs a newer C++ library than this Python has loaded; {remedy}"
     # rpy2 3.6 comes in three parts, which overlap 3.5; and a cached wheel is built for another R.
     return (
         f"rpy2 {version_of_rpy2} does not work with R {version_of_r} "
         f"({' '.join(str(cause).split())}); run: "
         f"python -m pip uninstall -y rpy2 rpy2-rinterface rpy2-robjects && {install} --no-cache-dir"
     )
+
+
+def explain_package_failure(package: str, cause: str) -> str:
+    """Return one line on why an installed R package does not load, with the remedy."""
+    remedy = _runtime_remedy(cause) or f"{package_remedy(package)}."
+    return f"The R package {package} does not load ({' '.join(cause.split())}); {remedy}"
+
+
+def _runtime_remedy(cause: str) -> str | None:
+    """Say how to use conda's R from another Python, whose NumPy loads the system's libstdc++."""
+    found = re.search(r"(?:GLIBCXX|CXXABI)_[\d.]+' not found \(required by (.+?)/lib/R/", cause)
+    return found and f"start Python with LD_PRELOAD={found[1]}/lib/libstdc++.so.6"
 
 
 def _ask_r(expression: str) -> str | None:

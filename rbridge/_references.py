@@ -51,8 +51,8 @@ def cross_validation(
 
     Parameters
     ----------
-    X, y, alphas, weights, l1_ratio, standardize
-        As in `glmnet_path`.
+    X, y, alphas, weights, l1_ratio, standardize : as in `glmnet_path`
+        The data and settings.
     folds : array of shape (n_samples,)
         The number of the fold in which each row is held out.
 
@@ -61,6 +61,16 @@ def cross_validation(
     CrossValidated
         With `alphas` as far as they were used, `cv_error` at each, the best `alpha`, and the
         `support` of the lasso on all rows at that penalty.
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> best = rbridge.cross_validation(X, y, [5, 0.5], folds=np.arange(60) % 3)
+    >>> best.alpha, best.support.tolist()
+    (0.5, [True, False, False, False])
     """
     X, y = data(X, y)
     alphas, folds = grid(alphas), fold_labels(folds, len(X))
@@ -89,8 +99,8 @@ def screen_and_clean(
 
     Parameters
     ----------
-    X, y, weights, l1_ratio, standardize
-        As in `glmnet_path`.
+    X, y, weights, l1_ratio, standardize : as in `glmnet_path`
+        The data and settings.
     alphas : array of shape (n_alphas,), or one such array for each split
         Decreasing penalties.
     splits : boolean array of shape (n_splits, n_samples)
@@ -103,6 +113,17 @@ def screen_and_clean(
     ScreenedAndCleaned
         With `pvalues` of shape (n_features,), and `split_pvalues` and `screened` of shape
         (n_splits, n_features).
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> split, folds = np.arange(60) < 30, np.arange(30) % 3
+    >>> found = rbridge.screen_and_clean(X, y, [5, 0.5], splits=[split], folds=[folds])
+    >>> (found.pvalues < 0.05).tolist()
+    [True, False, False, False]
     """
     X, y = data(X, y)
     splits = row_masks("splits", splits, len(X))

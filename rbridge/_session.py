@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rbridge._errors import RError, RUnavailableError
-from rbridge._installation import explain_failure, package_remedy
+from rbridge._installation import explain_failure, explain_package_failure, package_remedy
 
 _R_FOLDER = Path(__file__).with_name("r")
 _ONE_CALL_AT_A_TIME = threading.RLock()  # R is not thread-safe.
@@ -24,15 +24,28 @@ def package_version(package: str) -> str:
     package : str
         Its name, such as "glmnet". "base" gives the version of R itself.
 
+    Returns
+    -------
+    str
+        Such as "4.1-10".
+
     Raises
     ------
     RUnavailableError
-        If R, rpy2 or the package is missing. The message gives the remedy.
+        If R, rpy2 or the package is missing or does not load. The message gives the remedy.
+
+    Examples
+    --------
+    >>> import rbridge
+    >>> rbridge.package_version("base")
+    '4...'
     """
-    version = call("loaded_version", package=package)["version"]
-    if not version:
-        raise RUnavailableError(f"The R package {package} is missing; {package_remedy(package)}.")
-    return version[0]
+    found = call("loaded_version", package=package)
+    if found["version"]:
+        return str(found["version"][0])
+    if found["failure"]:
+        raise RUnavailableError(explain_package_failure(package, found["failure"][0]))
+    raise RUnavailableError(f"The R package {package} is missing; {package_remedy(package)}.")
 
 
 def call(function: str, needs: Iterable[str] = (), /, **arguments: Any) -> dict[str, Any]:

@@ -44,8 +44,8 @@ def stabsel_glmnet(
 
     Parameters
     ----------
-    X, y, alphas, family, weights, l1_ratio, standardize, fit_intercept
-        As in `glmnet_path`.
+    X, y, alphas, family, weights, l1_ratio, standardize, fit_intercept : as in `glmnet_path`
+        The data and settings.
     subsamples : boolean array of shape (n_subsamples, n_samples)
         The rows of each subsample. For complementary pairs, give both halves.
     q : float
@@ -55,6 +55,16 @@ def stabsel_glmnet(
     -------
     ndarray of shape (n_features,)
         The share of subsamples that select each column.
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> halves = [np.arange(60) < 30, np.arange(60) >= 30]
+    >>> rbridge.stabsel_glmnet(X, y, [5, 0.5], subsamples=halves, q=1).tolist()
+    [1.0, 0.0, 0.0, 0.0]
     """
     X, y = data(X, y, family)
     model = glmnet_model(
@@ -85,15 +95,26 @@ def stabsel_grpreg(
 
     Parameters
     ----------
-    X, y, alphas, groups, family, weights
-        As in `grpreg_path`.
-    subsamples, q
-        As in `stabsel_glmnet`; `q` counts columns, not groups.
+    X, y, alphas, groups, family, weights : as in `grpreg_path`
+        The data and settings.
+    subsamples, q : as in `stabsel_glmnet`
+        Here `q` counts columns, not groups.
 
     Returns
     -------
     ndarray of shape (n_features,)
         The share of subsamples that select each column.
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> halves = [np.arange(60) < 30, np.arange(60) >= 30]
+    >>> groups = [[0, 1], [2, 3]]
+    >>> rbridge.stabsel_grpreg(X, y, [5, 0.5], groups=groups, subsamples=halves, q=2).tolist()
+    [1.0, 1.0, 0.0, 0.0]
     """
     X, y = data(X, y, family)
     model = grpreg_model(X, groups, family=family, weights=weights, eps=EPS)
@@ -112,13 +133,23 @@ def stabsel_default(
 
     Parameters
     ----------
-    X, y, subsamples, q, family
-        As in `stabsel_glmnet`, but `q` is whole.
+    X, y, subsamples, q, family : as in `stabsel_glmnet`
+        Here `q` is whole.
 
     Returns
     -------
     ndarray of shape (n_features,)
         The share of subsamples that select each column. Its sum is the mean model size.
+
+    Examples
+    --------
+    >>> import numpy as np, rbridge
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(60, 4))
+    >>> y = 2 * X[:, 0] + rng.normal(size=60) / 2
+    >>> halves = [np.arange(60) < 30, np.arange(60) >= 30]
+    >>> rbridge.stabsel_default(X, y, subsamples=halves, q=1).tolist()
+    [1.0, 0.0, 0.0, 0.0]
     """
     X, y = data(X, y, family)
     arguments = _shared_arguments(X, y, subsamples, count("q", q))
@@ -138,14 +169,20 @@ def stabsel_parameters(
 
     Parameters
     ----------
-    n_elements, q, threshold, pfer, assumption, n_subsamples
-        As in `pystabs.error_bound`.
+    n_elements, q, threshold, pfer, assumption, n_subsamples : as in `pystabs.error_bound`
+        The data and settings.
 
     Returns
     -------
     StabsParameters
         With `q`, `threshold` and `pfer` as stabs gives them: `q` rounded down, and `pfer` to three
         digits. That `pfer` can be above the one requested.
+
+    Examples
+    --------
+    >>> import rbridge
+    >>> rbridge.stabsel_parameters(1000, q=20, pfer=1)
+    StabsParameters(q=20.0, threshold=0.7, pfer=1.0)
     """
     settings = {"q": q, "cutoff": threshold, "PFER": pfer}
     names = {"q": "q", "cutoff": "threshold", "PFER": "pfer"}

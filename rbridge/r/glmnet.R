@@ -12,12 +12,12 @@ glmnet_path <- function(x, y, alphas, model) {
   l2 <- 1 - model$l1_ratio
 
   if (model$l1_ratio == 1) x[, later_copies(x, model)] <- 0
-  fit <- glmnet::glmnet(
+  fit <- tight_glmnet(
     x, y / y_scale,
     family = model$family, alpha = l1 / (l1 + l2),
     lambda = alphas * (l1 + l2) * mean(model$weights), # glmnet rescales weights to mean 1.
     penalty.factor = model$weights, standardize = model$standardize,
-    intercept = model$intercept, thresh = model$thresh, maxit = 1e8
+    intercept = model$intercept, thresh = model$thresh
   )
   # When it fails at the first penalty, glmnet returns an empty model at an infinite one.
   solved <- which(is.finite(fit$lambda))
@@ -26,6 +26,15 @@ glmnet_path <- function(x, y, alphas, model) {
     intercept = y_scale * fit$a0[solved]
   )
 }
+
+# glmnet 5 moved its limits into `control`.
+has_control <- function() "control" %in% names(formals(glmnet::glmnet))
+
+limited_glmnet <- function(..., limits) {
+  do.call(glmnet::glmnet, c(list(...), if (has_control()) list(control = limits) else limits))
+}
+
+tight_glmnet <- function(..., thresh) limited_glmnet(..., limits = list(thresh = thresh, maxit = 1e8))
 
 # The lasso may share a coefficient among identical columns in any way, and glmnet's shares depend
 # on its iterations. Like pystabs, we give all of it to the first.

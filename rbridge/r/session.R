@@ -14,6 +14,7 @@ with_conditions <- function(fun, arguments) {
 }
 
 loaded_version <- function(package) {
-  found <- suppressMessages(requireNamespace(package, quietly = TRUE))
-  list(version = if (found) as.character(getNamespaceVersion(package)))
+  if (!nzchar(system.file(package = package))) return(list(version = NULL, failure = NULL))
+  failure <- tryCatch(is.environment(suppressMessages(loadNamespace(package))), error = conditionMessage)
+  if (isTRUE(failure)) list(version = as.character(getNamespaceVersion(package))) else list(version = NULL, failure = failure)
 }

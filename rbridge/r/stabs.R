@@ -25,7 +25,7 @@ stabsel_default_stops <- function(x, y, folds, q, model) {
   rough <- converged <- matrix(FALSE, ncol(x), ncol(folds))
   for (i in seq_along(stops)) {
     rows <- folds[, i]
-    fit <- suppressWarnings(glmnet::glmnet(x[rows, ], y[rows], pmax = q))
+    fit <- suppressWarnings(limited_glmnet(x[rows, ], y[rows], limits = list(pmax = q)))
     stops[i] <- min(fit$lambda)
     rough[, i] <- fit$beta[, length(fit$lambda)] != 0
     converged[, i] <- whole_path(x[rows, ], y[rows], stops[i], model)$coef != 0

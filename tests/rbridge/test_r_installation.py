@@ -1,4 +1,6 @@
 import os
+import re
+import shutil
 import subprocess
 import sys
 
@@ -66,6 +68,44 @@ def test_a_mismatch_is_explained(tmp_path):
     assert 'pip install "rpy2==3.5.17"' in report
 
 
+@posix_only
+def test_a_c_library_that_is_too_old_is_explained(tmp_path):
+    cause = "version `CXXABI_1.3.15' not found (required by /conda/lib/R/lib/../../libicu.so)"
+    (tmp_path / "rpy2.py").write_text(f"raise OSError({cause!r})")
+    (tmp_path / "rpy2-3.5.17.dist-info").mkdir()
+    (tmp_path / "rpy2-3.5.17.dist-info" / "METADATA").write_text("Name: rpy2\nVersion: 3.5.17\n")
+    report = python("-m", "rbridge", PYTHONPATH=str(tmp_path), **pretend_r(tmp_path, "4.3.3"))
+    assert "LD_PRELOAD=/conda/lib/libstdc++.so.6" in report
+
+
+def test_a_package_that_does_not_load_says_why(tmp_path):
+    needs_r()
+    (tmp_path / "broken").mkdir()
+    (tmp_path / "broken" / "DESCRIPTION").write_text("Package: broken\nVersion: 1.0\n")
+    attempt = (
+        "import rbridge as r\ntry: r.package_version('broken')\nexcept r.RUnavailableError as e:"
+    )
+    assert "broken does not load (" in python("-c", attempt + " print(e)", R_LIBS=str(tmp_path))
+
+
+def test_make_test_without_r_or_conda_ends_by_saying_what_was_skipped(tmp_path):
+    shutil.copytree(
+        ROOT / "rbridge", tmp_path / "rbridge", ignore=shutil.ignore_patterns("rpackage")
+    )
+    shutil.copy(ROOT / "tests" / "with_r.py", tmp_path)
+    command = [sys.executable, "-S", "with_r.py", sys.executable, "-c", "print('tested')"]
+
+    def run(**variables):
+        variables["PATH"] = str(tmp_path)
+        return subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
+
+    done = run()
+    assert done.returncode == 0
+    assert done.stdout.startswith("tested\n\nSkipped, wholly or in part: the live cross-checks")
+    assert re.search(r'install.packages\(.*"grpreg".* && make test\n$', done.stdout)
+    assert run(PYSTABS_REQUIRE_R="1").returncode == 1
+
+
 def test_starting_r_leaves_the_library_path_of_child_processes_alone():
     needs_r()
     path = "os.environ.get('LD_LIBRARY_PATH')"
@@ -89,12 +129,12 @@ def test_report_agrees_with_the_session():
     [
         ("1", "base", pytest.fail),
         ("1", "glmnet", pytest.fail),
-        ("1", "stabs", pytest.skip),
+        ("1", "stabs", pytest.fail),
         ("", "base", pytest.skip),
         ("", "glmnet", pytest.skip),
     ],
 )
-def test_only_what_ci_installs_can_be_required(monkeypatch, strict, missing, outcome):
+def test_a_missing_package_skips_unless_r_is_required(monkeypatch, strict, missing, outcome):
     def version(package):
         if package == missing:
             raise rbridge.RUnavailableError(f"no {package}")

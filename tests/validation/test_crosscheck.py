@@ -1,12 +1,16 @@
 import gzip
 import json
+import sys
 
 import numpy as np
 import pytest
 
 import rbridge
-from pystabs import Lasso
+from rbridge import _crosscheck
+from tests import with_r
 from tests.needs_r import needs_r
+from tests.rbridge import r_process
+from tests.rbridge.r_process import ROOT, needs_packages, r_folder
 from validation import crosscheck
 from validation.crosscheck import _recording, main, run
 from validation.crosscheck._cases import simulated_cases
@@ -20,7 +24,11 @@ def no_real_data_by_default(monkeypatch):
 
 
 def installed(monkeypatch, *packages):
-    monkeypatch.setattr(_recording, "_is_installed", packages.__contains__)
+    def why_not_live(package):
+        return None if package in packages else f"{package} does not load"
+
+    for module in (_recording, crosscheck):
+        monkeypatch.setattr(module, "why_not_live", why_not_live)
 
 
 def rewritten(folder, change):
@@ -36,20 +44,53 @@ def test_every_case_passes_on_the_recording_without_r(monkeypatch, capsys):
     assert main([]) == 0
     table = capsys.readouterr().out
     assert table.count(" recorded ") > 200
-    assert " live " not in table
+    assert "R ran live for 0;" in table
+    assert "Not live: grpreg does not load" in table
     assert "skipped" not in table
+
+
+def test_every_case_passes_live(capsys):
+    needs_r(*crosscheck.PACKAGES)
+    assert main(["--live", "--summary"]) == 0
+    assert "a recording stood in for 0." in capsys.readouterr().out
 
 
 def test_glmnet_runs_live_and_the_recording_stands_in_for_the_rest(monkeypatch):
     needs_r("glmnet")
     installed(monkeypatch, "glmnet", "stats")
     recording = Recording.read(RECORDING)
-    results = list(run(simulated_cases(recording.inputs), recording.live_or_replay))
+    cases = [case for case in simulated_cases(recording.inputs) if "A: binomial" in case.name]
+    results = list(run(cases, recording.live_or_replay))
     assert {row.source for _, row in results} == {"live", "recorded"}
     for name, row in results:
-        is_absent = "stabs" in row.reference or "grpreg" in row.reference
-        assert row.source == ("recorded" if is_absent else "live"), (name, row)
-        assert row.verdict in ("agrees", "explained"), (name, row)
+        assert row.source == ("recorded" if "grpreg" in row.reference else "live"), (name, row)
+
+
+def test_a_row_that_should_be_live_and_is_not_fails(monkeypatch, capsys):
+    recording = Recording.read(RECORDING)
+
+    def without_grpreg(function, packages, arguments):
+        if "grpreg" in packages:
+            raise rbridge.RUnavailableError("grpreg does not load")
+        return recording.replay(function, packages, arguments)
+
+    monkeypatch.setattr(crosscheck, "ask_r", without_grpreg)
+    assert main(["--live", "--only", "A: binomial lasso"]) == 0
+    assert main(["--live", "--only", "A: binomial"]) == 1
+    assert "skipped\n    grpreg does not load" in capsys.readouterr().out
+
+
+def test_the_newest_stabs_and_glmnet_pass_without_a_warning():
+    needs_r()
+    needs_packages("glmnet", "stabs")
+    check = (
+        "import sys, warnings; from validation.crosscheck import main;"
+        "warnings.filterwarnings('error', 'R warned');"
+        "sys.exit(max(main(['--live', '--only', name]) for name in sys.argv[1:]))"
+    )
+    names = ("bounds: r-concave", "A: lasso, all", "A: stability, stabs")
+    embedding = with_r.embedding(r_folder())
+    assert "r-concave" in r_process.run(ROOT, sys.executable, "-c", check, *names, **embedding)
 
 
 @pytest.mark.parametrize(
@@ -83,9 +124,9 @@ def test_one_perturbed_number_from_r_fails_the_check(case, field, nudge, tmp_pat
 
 
 def test_a_perturbed_result_of_our_own_fails_the_check(monkeypatch):
-    solve = Lasso._solve
+    solve = _crosscheck.solve
     assert main(["--recorded", "--only", "C: elastic net"]) == 0
-    monkeypatch.setattr(Lasso, "_solve", lambda *arguments: scaled(solve(*arguments)))
+    monkeypatch.setattr(_crosscheck, "solve", lambda *arguments: scaled(solve(*arguments)))
     assert main(["--recorded", "--only", "C: elastic net"]) == 1
 
 
@@ -117,7 +158,7 @@ def test_another_format_is_refused(tmp_path, capsys):
 
 
 def test_what_is_recorded_can_be_replayed(monkeypatch, tmp_path, capsys):
-    needs_r("glmnet", "grpreg", "stabs")
+    needs_r(*crosscheck.PACKAGES)
 
     def few_cases(inputs):
         return [case for case in simulated_cases(inputs) if case.name.startswith("A: binomial")]

@@ -14,36 +14,47 @@ from rbridge._differences import DIFFERS, Oracle, Row, ask_r
 from validation.crosscheck._cases import Case, simulated_cases
 from validation.crosscheck._inputs import draw_inputs
 from validation.crosscheck._real import real_cases
-from validation.crosscheck._recording import RECORDING, NotRecordedError, Recording
+from validation.crosscheck._recording import RECORDING, NotRecordedError, Recording, why_not_live
+from validation.crosscheck._summary import summary
 
 SKIPPED = "skipped"
+PACKAGES = ("glmnet", "grpreg", "stabs", "survival")
 _LINE = "{:44} {:23} {:26} {:8} {:>10} {:>9}  {}"
 
 
 def main(argv: list[str]) -> int:
-    """Print the table. Return 1 if any row misses, and 2 if the check cannot be run."""
+    """Print the table. Return 1 if a row misses or is not live as asked, and 2 if none can run."""
     parser = _parser()
     options = parser.parse_args(argv)
     if options.record and options.only:
         parser.error("--record writes every case; leave out --only")
     try:
         recording = Recording(draw_inputs()) if options.record else Recording.read(options.file)
-        oracle = recording.replay if options.recorded else recording.live_or_replay
+        oracle: Oracle = ask_r if options.live else recording.live_or_replay
+        oracle = recording.replay if options.recorded else oracle
         simulated = _matching(simulated_cases(recording.inputs), options.only)
         real = _matching(real_cases(options.data), options.only) if options.data else []
         if not simulated + real:
             parser.error(f"no case has {options.only!r} in its name")
         if options.record:
-            for package in ("glmnet", "grpreg", "stabs"):
+            for package in PACKAGES:
                 package_version(package)
             oracle = recording.record
     except (InputError, RUnavailableError) as error:
         parser.exit(2, f"{error}\n")
 
-    verdicts = _show(chain(run(simulated, oracle), run(real, ask_r)))
+    results = _show(chain(run(simulated, oracle), run(real, ask_r)), options.summary)
+    verdicts = Counter(row.verdict for _, row in results)
+    sources = Counter(row.source for _, row in results)
+    counts = ", ".join(f"{verdict} {count}" for verdict, count in verdicts.items())
+    print(f"\n{len(results)} rows: {counts}.")
+    print(f"R ran live for {sources['live']}; a recording stood in for {sources['recorded']}.")
+    if sources["recorded"] and not options.recorded:
+        for reason in dict.fromkeys(filter(None, map(why_not_live, PACKAGES))):
+            print(f"Not live: {reason}")
     if not options.data:
         print("The real data sets were not checked; give their folder with --data.")
-    if verdicts[DIFFERS]:
+    if verdicts[DIFFERS] or (options.live and verdicts[SKIPPED]):
         return 1
     if options.record:
         recording.write(options.file)
@@ -66,8 +77,12 @@ def _matching(cases: Iterable[Case], text: str) -> list[Case]:
     return [case for case in cases if text in case.name]
 
 
-def _show(results: Iterable[tuple[str, Row]]) -> Counter[str]:
-    verdicts: Counter[str] = Counter()
+def _show(results: Iterable[tuple[str, Row]], as_summary: bool) -> list[tuple[str, Row]]:
+    if as_summary:
+        shown = list(results)
+        print(summary(shown))
+        return shown
+    shown = []
     print(
         _LINE.format("case", "quantity", "reference", "R was", "difference", "tolerance", "verdict")
     )
@@ -75,10 +90,8 @@ def _show(results: Iterable[tuple[str, Row]]) -> Counter[str]:
         numbers = f"{row.difference:.2g}", f"{row.tolerance:.2g}"
         line = _LINE.format(case, row.quantity, row.reference, row.source, *numbers, row.verdict)
         print(line + f"\n    {row.note}" * bool(row.note), flush=True)
-        verdicts[row.verdict] += 1
-    counts = ", ".join(f"{verdict} {count}" for verdict, count in verdicts.items())
-    print(f"\n{verdicts.total()} rows: {counts}.")
-    return verdicts
+        shown.append((case, row))
+    return shown
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -97,7 +110,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--only", default="", metavar="TEXT", help="run the cases with this text in their name")
     add("--file", type=Path, default=RECORDING, help="the recorded results (default: in data/)")
+    add("--summary", action="store_true", help="print a Markdown table with a row for each method")
     add = parser.add_mutually_exclusive_group().add_argument
+    add("--live", action="store_true", help="never use the recording, and fail if R cannot run")
     add("--record", action="store_true", help="record R's results, unless a row misses")
     add("--recorded", action="store_true", help="use the recorded results even where R could run")
     return parser

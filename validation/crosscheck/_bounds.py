@@ -43,10 +43,11 @@ def check_bounds(assumption: str, oracle: Oracle) -> list[Row]:
 
     ours, theirs, answer, n_subsamples = both("threshold")
     row = answer.row("threshold", largest_gap(ours, theirs), EXACT)
-    at_half = (theirs == 0.5) & np.isclose(ours, 0.5 + 1 / n_subsamples)
+    at_half = (theirs <= 0.5) & np.isclose(ours, 0.5 + 1 / n_subsamples)
     if largest_gap(ours[~at_half], theirs[~at_half]) <= EXACT:
         row = row.explained_by(
-            f"in {at_half.sum()} of {len(ours)} settings stabs gives 0.5, and pystabs one vote more"
+            f"in {at_half.sum()} of {len(ours)} settings stabs gives 0.5 or less, and pystabs the "
+            "least majority"
         )
     ours, theirs, answer, _ = both("q")
     return [*rows, row, answer.row("q, rounded down", largest_gap(np.floor(ours), theirs), 0)]

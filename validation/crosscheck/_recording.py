@@ -54,7 +54,7 @@ class Recording:
     def live_or_replay(
         self, function: str, packages: Sequence[str], arguments: dict[str, Any]
     ) -> Answer:
-        if all(map(_is_installed, packages)):
+        if not any(map(why_not_live, packages)):
             return ask_r(function, packages, arguments)
         return self.replay(function, packages, arguments)
 
@@ -96,12 +96,12 @@ def checksum(question: Any) -> str:
 
 
 @cache  # Finding out why R does not start is slow.
-def _is_installed(package: str) -> bool:
+def why_not_live(package: str) -> str | None:
     try:
         package_version(package)
-    except RUnavailableError:
-        return False
-    return True
+    except RUnavailableError as error:
+        return str(error)
+    return None
 
 
 def _arrays(lists: dict[str, Any]) -> dict[str, Any]:
