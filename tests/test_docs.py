@@ -19,9 +19,11 @@ from urllib.parse import unquote, urlsplit
 import matplotlib.pyplot as plt
 import pytest
 
+import pystabs
 import rbridge
 from pystabs.cli import main
 from tests.needs_r import needs_r
+from tests.release.interface import shell_flags
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
@@ -130,3 +132,19 @@ def test_a_broken_link_is_noticed(tmp_path):
         "# The `top`\n[a](#the-top) [b](page.md#end) [c](gone.md) [d](https://a.example)"
     )
     assert list(broken_links(page)) == ["page.md#end", "gone.md"]
+
+
+def test_the_readme_links_to_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert not [page for page in PAGES if page.stem != "README" and page_name(page) not in readme]
+
+
+def test_the_pages_name_every_flag():
+    named = set(re.findall(r"--[\w-]+", " ".join(page.read_text("utf-8") for page in PAGES)))
+    flags = {flag for command in shell_flags().values() for flag in command if flag[:2] == "--"}
+    assert not flags - named
+
+
+def test_the_reference_names_all_that_pystabs_exports():
+    named = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "reference.md").read_text("utf-8")))
+    assert set(pystabs.__all__) - named == {"__version__"}
