@@ -1,18 +1,22 @@
 """The fields of a saved analysis that belong to its method. One row of `METHODS` has each."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pystabs._archive.values import Arrays, Fields, array_in, decode, encode, require, within
+from pystabs._inputs.features import Features
 from pystabs._inputs.limits import require_memory
 from pystabs._results.calibration import Calibration
-from pystabs._results.cross_validation import CrossValidationResult
+from pystabs._results.cross_validation import CrossValidationResult, Model
 from pystabs._results.record import Record
 from pystabs._results.regions import RegionsResult
 from pystabs._results.result import Result
 from pystabs._results.screen_and_clean import ScreenAndCleanResult
+from pystabs._results.split_tests import SplitTests
 from pystabs._results.stability import StabilityResult
 from pystabs._results.votes import Votes
 from pystabs._theory.bounds import ASSUMPTIONS
@@ -80,18 +84,25 @@ def _picks(runs: Ints, n_subsamples: int, n_steps: int, n_elements: int) -> Supp
 
 def _store_splits(result: ScreenAndCleanResult, arrays: Arrays) -> Fields:
     arrays["folds"] = result.folds
+    if result.tests is not None:
+        arrays["tested"], arrays["tests"] = np.array(result.tests[:2]), np.array(result.tests[2:])
     return {"pfer": encode(result.pfer)}
 
 
 def _restore_splits(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any]:
     folds = array_in(arrays, "folds", "i", None, record.n_rows)
-    return {"folds": folds, "pfer": float(decode(own["pfer"]))}
+    tests = None
+    if "tests" in arrays:
+        splits, elements = array_in(arrays, "tested", "i", 2, None)
+        require(within(splits, len(folds)) and within(elements, record.candidates.count), "tested")
+        tests = SplitTests(splits, elements, *array_in(arrays, "tests", "f", 5, len(splits)))
+    return {"folds": folds, "pfer": float(decode(own["pfer"])), "tests": tests}
 
 
 def _store_folds(result: CrossValidationResult, arrays: Arrays) -> Fields:
     arrays["folds"], arrays["cv_error"] = result.folds, result.error
     arrays["cv_standard_error"] = result.standard_error
-    return {"alpha": result.alpha}
+    return {"alpha": result.alpha, "model": result.model and _store_model(result.model, arrays)}
 
 
 def _restore_folds(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any]:
@@ -101,11 +112,35 @@ def _restore_folds(own: Fields, arrays: Arrays, record: Record) -> dict[str, Any
         "alpha": float(own["alpha"]),
         "error": array_in(arrays, "cv_error", "f", n_steps),
         "standard_error": array_in(arrays, "cv_standard_error", "f", n_steps),
+        "model": own.get("model") and _restore_model(own["model"], arrays, record),
     }
 
 
+def _store_model(model: Model, arrays: Arrays) -> Fields:
+    arrays |= {"model_columns": model.columns, "coefs": model.coefs, "means": model.means}
+    return {
+        "levels": encode(model.features.levels),
+        "covariate_levels": encode(model.covariates.levels),
+        "named_covariates": model.covariates.labels is not None,
+    }
+
+
+def _restore_model(own: Fields, arrays: Arrays, record: Record) -> Model:
+    features = replace(record.features, levels=decode(own["levels"]))
+    names = pd.Index(record.covariates) if own["named_covariates"] else None
+    covariates = Features(len(record.covariates), names, decode(own["covariate_levels"]))
+    columns = array_in(arrays, "model_columns", "i", None)
+    require(within(columns, features.widths.sum()), "model_columns")
+    n_terms = len(columns) + covariates.widths.sum()
+    coefs, means = (
+        array_in(arrays, "coefs", "f", None, n_terms + 1),
+        array_in(arrays, "means", "f", n_terms),
+    )
+    return Model(features, covariates, columns, coefs, means)
+
+
 _OF_ELEMENTS = {"inclusion": "f", "region_of": "i", "nearest": "i"}
-_OF_REGIONS = {"leads": "i", "probabilities": "f", "stabilities": "f", "effects": "f"}
+_OF_REGIONS = {"leads": "i", "probabilities": "f", "stabilities": "f"}
 
 
 def _store_regions(result: RegionsResult, arrays: Arrays) -> Fields:

@@ -4,28 +4,25 @@ Names here belong to the format, and stay as they are when attributes are rename
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pystabs._archive.evidence import METHODS
-from pystabs._archive.values import Arrays, Fields, Label, array_in, decode, encode, require, within
-from pystabs._inputs.candidates import candidates_of
-from pystabs._inputs.features import Features
+from pystabs._archive.record import restore_record, store_record
+from pystabs._archive.values import Arrays, Fields, array_in, require, within
+from pystabs._results.effects import EffectSizes
 from pystabs._results.record import Record
 from pystabs._results.result import Result
-from pystabs._wording import Message, Part, Phrase, Setting, parts_of
 from pystabs.errors import InputError
 
 FORMAT_VERSION = 2
-_COUNTS = ("n_rows", "n_dropped", "n_filled", "n_strata", "n_clusters")
-_TEXT_LISTS = ("responses", "classes", "covariates", "notes")
 
 
 def store(result: Result, arrays: Arrays) -> Fields:
     """Return all of a result but its settings as JSON values, adding the rest to `arrays`."""
-    data = _store_record(result.record, arrays)
+    data = store_record(result.record, arrays)
     arrays |= {"evidence": result.evidence, "selected": result.selected, "alphas": result.alphas}
     return {
         "format_version": FORMAT_VERSION,
@@ -34,14 +31,18 @@ def store(result: Result, arrays: Arrays) -> Fields:
         "seed": result.record.seed,
         "data": data,
         "result": METHODS[result.estimator].store(result, arrays),
+        "effects": result.effect_sizes and _store_effects(result.effect_sizes, arrays),
     }
 
 
 def restore(manifest: Fields, arrays: Arrays, settings: Mapping[str, Any]) -> Result:
     """Undo `store`."""
     seed, version = int(manifest["seed"]), str(manifest["package_version"])
-    record = _restore_record(manifest["data"], arrays, seed, version)
-    return result_from(manifest["method"], settings, record, manifest["result"], arrays)
+    record = restore_record(manifest["data"], arrays, seed, version)
+    result = result_from(manifest["method"], settings, record, manifest["result"], arrays)
+    if (effects := manifest.get("effects")) is None:
+        return result
+    return replace(result, effect_sizes=_restore_effects(effects, arrays, record))
 
 
 def result_from(
@@ -68,96 +69,17 @@ def require_known_version(manifest: Fields, source: object) -> None:
         )
 
 
-def _store_record(record: Record, arrays: Arrays) -> Fields:
-    features, groups, positions = record.features, record.groups, record.positions
-    arrays["group_sizes"] = np.array([len(group) for group in groups.values()], np.int64)
-    arrays["group_members"] = np.concatenate([np.empty(0, np.int64), *groups.values()])
-    alleles = None if positions is None else positions.get("allele")
-    if positions is not None:
-        arrays["positions"] = positions["position"].to_numpy()
-    return {
-        **{name: int(getattr(record, name)) for name in _COUNTS},
-        **{name: list(map(str, getattr(record, name))) for name in _TEXT_LISTS},
-        "n_factors": record.n_factors,
-        "n_features": int(features.count),
-        "feature_type": _label_type(features.labels),
-        "features": None if features.labels is None else features.names.tolist(),
-        "chromosomes": None if positions is None else encode(positions["chromosome"].tolist()),
-        "alleles": None if alleles is None else list(map(str, alleles)),
-        "groups": list(groups),
-        "copies": [[feature, others] for feature, others in record.copies.items()],
-        "selector": str(record.selector),
-        "caution": str(record.caution),
-        "words": [_store_words(text) for text in (record.caution, *record.notes)],
-        "audited_pfer": record.audited_pfer,
-    }
+def _store_effects(sizes: EffectSizes, arrays: Arrays) -> Fields:
+    arrays |= {"effect_elements": sizes.elements, "effects": sizes.values, "core": sizes.given}
+    return {"contrasts": list(sizes.contrasts), "shrunk": bool(sizes.is_shrunk)}
 
 
-def _label_type(labels: pd.Index | None) -> str | None:
-    if labels is None:
-        return None
-    if labels.inferred_type == "string":
-        return "text"
-    return "integer" if labels.dtype.kind in "iu" else "other"
-
-
-def _restore_record(data: Fields, arrays: Arrays, seed: int, version: str) -> Record:
-    count, labels, positions = int(data["n_features"]), None, None
-    if data["features"] is not None:
-        readers: Fields = {"text": str, "integer": int, "other": lambda name: Label(0, name)}
-        labels = pd.Index(list(map(readers[data["feature_type"]], data["features"])))
-        require(len(labels) == count, "features")
-    if data["chromosomes"] is not None:
-        places = array_in(arrays, "positions", "iuf", count)
-        positions = pd.DataFrame({"chromosome": decode(data["chromosomes"]), "position": places})
-        if data.get("alleles") is not None:
-            positions["allele"] = list(map(str, data["alleles"]))
-    sizes = array_in(arrays, "group_sizes", "i", len(data["groups"]))
-    members = array_in(arrays, "group_members", "i", sizes.sum())
-    require(within(members, count) and (sizes > 0).all(), "group_members")
-    copies = {int(feature): list(map(int, others)) for feature, others in data["copies"]}
-    require(all(within([at, *others], count) for at, others in copies.items()), "copies")
-    plain: Fields = {name: int(data[name]) for name in _COUNTS}
-    plain |= {name: tuple(map(str, data[name])) for name in _TEXT_LISTS}
-    caution, *notes = map(_restore_words, data.get("words") or [[data["caution"]]])
-    plain["notes"] = tuple(notes) or plain["notes"]
-    return Record(
-        candidates=candidates_of(Features(count, labels), plain.pop("responses")),
-        positions=positions,
-        copies=copies,
-        groups=dict(zip(data["groups"], np.split(members, sizes.cumsum()), strict=False)),
-        selector=str(data["selector"]),
-        caution=caution,
-        seed=seed,
-        n_factors=int(data.get("n_factors", 0)),
-        version=version,
-        audited_pfer=None if (audited := data.get("audited_pfer")) is None else float(audited),
-        **plain,
+def _restore_effects(own: Fields, arrays: Arrays, record: Record) -> EffectSizes:
+    contrasts = tuple(map(str, own["contrasts"]))
+    elements = array_in(arrays, "effect_elements", "i", len(contrasts))
+    require(within(elements, record.candidates.count) and all(np.diff(elements) > 0), "effects")
+    values, core = (
+        array_in(arrays, "effects", "f", len(contrasts)),
+        array_in(arrays, "core", "i", None),
     )
-
-
-def _store_words(text: object) -> list[Any]:
-    """Return the parts of a message, so that the shell and R can still spell it their way."""
-
-    def stored(part: Part) -> object:
-        match part:
-            case Setting():
-                return part._asdict()
-            case Phrase():
-                return {k: _store_words(v) for k, v in part._asdict().items() if v is not None}
-        return part
-
-    return list(map(stored, parts_of(text)))
-
-
-def _restore_words(parts: list[Any]) -> str:
-    def restored(part: Any) -> Part:
-        match part:
-            case {"name": str(name), "value": str() | None as value}:
-                return Setting(name, value)
-            case {"python": _}:
-                return Phrase(**{place: _restore_words(each) for place, each in part.items()})
-        return str(part)
-
-    message = Message.of(map(restored, parts))
-    return str(message) if all(isinstance(part, str) for part in parts) else message
+    return EffectSizes(elements, values, contrasts, core, bool(own["shrunk"]))

@@ -48,6 +48,7 @@ def install() -> None:
 def upgraded(state: dict[str, Any], estimator: str, settings: dict[str, Any]) -> dict[str, Any]:
     """Return a fitted estimator's state, with a result in place of its old private attributes."""
     from pystabs._archive.fields import result_from
+    from pystabs._archive.record import family_of
     from pystabs._inputs.candidates import candidates_of
     from pystabs._results.record import Record
 
@@ -57,6 +58,7 @@ def upgraded(state: dict[str, Any], estimator: str, settings: dict[str, Any]) ->
         old |= vars(old["calibration"]) | {"cumulative": old["votes"].cumulative}
         old["picks"] = [subset, element, step, step]
     facts = {n: tuple(v) if isinstance(v, list) else v for n, v in vars(old["record"]).items()}
+    facts["family"] = family_of(None, facts.pop("classes"))
     record = Record(candidates_of(facts.pop("features"), facts.pop("responses")), **facts)
     private = ("_record", "_evidence", "_selected", "_votes", "_calibration", "_step")
     kept = {name: value for name, value in state.items() if name not in private}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystabs._audit.planting import Background, Units, liability_gain
+from pystabs._audit.planting import Background, Units, liability_gain, working_responses
 from pystabs._inputs.dataset import Dataset
 from pystabs._matrix.standardise import orthonormal_basis
 from pystabs._typing import Floats, Mask
@@ -36,7 +36,8 @@ def plain_background(data: Dataset) -> Background:
 
 def estimate(data: Dataset, units: Units, rng: np.random.Generator) -> Estimate:
     background = plain_background(data)
-    responses = background.adjusted(data.responses)
+    real = working_responses(data)
+    responses = background.adjusted(real)
     responses /= responses.std(axis=1, keepdims=True)
     folds = Sampler(data, rng).folds(N_FOLDS, np.ones(data.n_rows, bool))
     training = np.vstack([folds != fold for fold in np.unique(folds)] + [folds >= 0])
@@ -57,7 +58,7 @@ def estimate(data: Dataset, units: Units, rng: np.random.Generator) -> Estimate:
     best = int(np.argmin(held_out))
     # Fitting lowers the one error about as much as it raises the other.
     explained = 1 - math.sqrt(held_out[best] * fitted[best])
-    explained *= float(np.mean([liability_gain(response) for response in data.responses]))
+    explained *= float(np.mean([liability_gain(response) for response in real]))
     snr = min(max(explained / max(1 - explained, 1e-9), LEAST_SNR), MOST_SNR)
     noise = residuals[best] / residuals[best].std(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(noise @ noise.T / data.n_rows)

@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass, field, fields, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from pystabs._families import Family
 from pystabs._inputs.dataset import Dataset
+from pystabs._inputs.matrix import as_matrix
+from pystabs._inputs.settings import count
 from pystabs._matrix.standardise import standardised
 from pystabs._results.result import Result
 from pystabs._typing import Floats, Ints, Mask
@@ -117,12 +121,39 @@ def plant(
         signal = background.adjusted(effects @ table)
         # A signal that the covariates absorb must not have its rounding errors magnified.
         signal *= math.sqrt(snr / max(float(np.mean(signal**2)), 1e-12))
-    responses = _like_the_real(signal + _noise(data, background, rng), data.responses, background)
+    real = working_responses(data)
+    responses, events = (
+        _like_the_real(signal + _noise(data, background, rng), real, background),
+        None,
+    )
+    if not data.family.is_linear:
+        outcome = data.family.imitate(data.outcome(), responses[0], rng)
+        responses, events = outcome.y[None], outcome.events
 
     parts = {each.name: getattr(data, each.name) for each in fields(data)}
-    planted = replace(PlantedDataset(**parts), responses=responses, notes=[])
+    planted = replace(PlantedDataset(**parts), responses=responses, events=events, notes=[])
     vars(planted)["fingerprints"] = data.fingerprints  # They depend on X alone.
     return planted, Truth(features, data.copies_of(features), units.forced)
+
+
+def working_responses(data: Dataset) -> Floats:
+    """Return numbers that stand for the responses, on which least squares finds their signal."""
+    outcomes = map(data.outcome, range(len(data.responses)))
+    return np.array(list(map(data.family.working_response, outcomes)))
+
+
+def stand_in(
+    X: ArrayLike, n_outputs: int | None, family: Family | None, rng: np.random.Generator
+) -> NDArray[Any]:
+    """Return a y with no signal, for an audit that was given none. Two classes are even."""
+    n_rows = as_matrix(X, "X").values.shape[0]
+    n_outputs = 1 if n_outputs is None else count("n_outputs", n_outputs)
+    if family is None or family.is_linear:
+        return rng.standard_normal((n_rows, n_outputs))
+    if family.is_classifier and not family.takes_many_classes:
+        noise = rng.standard_normal((n_rows, n_outputs))
+        return (noise > np.median(noise)).astype(np.float64)
+    return family.simulate(np.zeros((n_rows, family.simulated_predictors(n_outputs))), 1, rng)[0]
 
 
 def liability_gain(response: Floats) -> float:

@@ -14,10 +14,9 @@ from pystabs._audit import methods
 from pystabs._audit.applying import Audit
 from pystabs._audit.estimate import estimate, plain_background
 from pystabs._audit.ladder import Counts, ladder, least_draws, recommend, tabulate
-from pystabs._audit.planting import Background, Units, find_units, plant
+from pystabs._audit.planting import Background, Units, find_units, plant, stand_in
 from pystabs._estimators.base import analyse, hold
 from pystabs._estimators.of_features import dataset
-from pystabs._inputs.matrix import as_matrix
 from pystabs._inputs.settings import RandomState, count, flag, number, seed_from
 from pystabs._results.audit import SCREEN_CLEAN, TITLES, describe_data, describe_settings
 from pystabs._results.holder import held
@@ -48,6 +47,8 @@ def audit(
     covariates: Any = None,
     strata: Any = None,
     clusters: Any = None,
+    sample_weight: Any = None,
+    offset: Any = None,
     random_state: RandomState = None,
     n_jobs: int | None = None,
     progress: bool | str = "auto",
@@ -62,7 +63,7 @@ def audit(
     ----------
     estimator : StabilitySelection, RegionSelection, ScreenAndClean or a selector
         The procedure, fitted or not; it is left unchanged. A selector gets stability selection.
-    X, y, covariates, strata, clusters : array-like
+    X, y, covariates, strata, clusters, sample_weight, offset : array-like
         As in `StabilitySelection.fit`. Without `y`, give `n_signals` and `snr`.
     pfer : float, optional
         The mean number of false positives to allow; by default the estimator's own, or else 1.
@@ -72,8 +73,8 @@ def audit(
         The number of true features, or of true groups if the selector has groups. By default it
         is estimated from `y`, and varied by up to a factor of 2 either way.
     snr : float, optional
-        The variance of the signal over that of the noise, with the same default. For two classes,
-        it is that of a normal liability whose highest values are the cases.
+        The variance of the signal over that of the noise, with the same default. For other
+        families it is that of a normal liability, whose highest values are, say, the cases.
     n_outputs : int, optional
         The number of responses to plant when there is no `y`; by default 1.
     compare : bool, default=True
@@ -127,10 +128,11 @@ def audit(
         runs[name] = (rival, fewer if name == SCREEN_CLEAN else n_draws)
 
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"audit")))
+    study = {"covariates": covariates, "strata": strata, "clusters": clusters}
     with one_blas_thread():
-        response = _stand_in(X, n_outputs, own, rng) if y is None else y
-        data = dataset(own, X, response, covariates=covariates, strata=strata, clusters=clusters)
-        adjusted, n_factors = without_factors(data, own.hidden_factors)  # They depend on X alone.
+        response = stand_in(X, n_outputs, family_of(own.selector), rng) if y is None else y
+        data = dataset(own, X, response, **study, sample_weight=sample_weight, offset=offset)
+        adjusted = without_factors(data, own.hidden_factors).data  # They depend on X alone.
         problem = bind(own.selector, adjusted)
         units = find_units(data, problem)
         found = None if y is None else estimate(data, units, rng)
@@ -156,7 +158,7 @@ def audit(
     table = pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
     chosen = table[table["calibrated"]]
     settings = dict(zip(chosen["method"], chosen["bound"].tolist(), strict=True))
-    facts = describe_data(make_record(adjusted, problem, seed, n_factors))
+    facts = describe_data(make_record(adjusted, data, problem, seed))
     true, false = np.mean([each.as_set for each in outcomes[methods.name_of(own)]], axis=0)
     return Audit(
         pfer=pfer,
@@ -246,13 +248,3 @@ def _counts(outcomes: list[_Outcome]) -> Counts:
 
 def _varied(centre: float, n_draws: int, rng: np.random.Generator) -> Floats:
     return centre * SPREAD ** rng.uniform(-1, 1, n_draws)
-
-
-def _stand_in(
-    X: Any, n_outputs: int | None, method: methods.Method, rng: np.random.Generator
-) -> Floats:
-    """Return a response of the right kind and shape: noise, or two classes of equal size."""
-    n_outputs = 1 if n_outputs is None else count("n_outputs", n_outputs)
-    noise = rng.standard_normal((as_matrix(X, "X").values.shape[0], n_outputs))
-    is_binary = (family := family_of(method.selector)) is not None and family.is_classifier
-    return (noise > np.median(noise)).astype(np.float64) if is_binary else noise

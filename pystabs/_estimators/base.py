@@ -58,6 +58,11 @@ class Analysis(BaseEstimator, Holder[Held], ABC):
             they apply it also has `bound`, the expected false positives that selecting the row
             would need; `chromosome` and `position`; and `copies`, the identical features. A graph
             has `neighbour` in place of `response`, and only the edges that some subsample picked.
+
+            Then come `allele`, and the signed `effect` of what is selected or nearly so, from a
+            refit that overstates it. Beside it are its odds, hazard or rate ratio, the `contrast`
+            that it measures for a factor, and for screen and clean the `lower` and `upper` ends
+            of a 95% interval. The table's `attrs` explain its columns.
         """
         return held(self).summary()
 
@@ -100,13 +105,18 @@ class Analysis(BaseEstimator, Holder[Held], ABC):
 Holding = TypeVar("Holding", bound=Analysis[Result])
 
 
-def analyse(estimator: Analysis[Held], data: Dataset, problem: Problem, n_factors: int = 0) -> Held:
-    """Return the result of an estimator's procedure on data that are already checked."""
+def analyse(
+    estimator: Analysis[Held], data: Dataset, problem: Problem, given: Dataset | None = None
+) -> Held:
+    """Return the result of an estimator's procedure on data that are already checked.
+
+    `given` is the same data without the hidden factors, if it has any.
+    """
     kind, seed = public_class(estimator), seed_from(estimator.random_state)
     settings, rng = snapshot(estimator, kind, seed), np.random.default_rng(seed)
     job = Job(data, problem)
     with Runner(job, estimator.n_jobs, estimator.progress, estimator._title) as runner:
-        fit = Fit(data, problem, runner, rng, seed, kind.__name__, settings, n_factors)
+        fit = Fit(data, problem, runner, rng, seed, kind.__name__, settings, given or data)
         result = estimator._run(fit)
     return result.noting(*data.notes)
 

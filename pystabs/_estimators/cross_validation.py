@@ -1,28 +1,37 @@
 """Choosing the penalty by cross-validation."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from sklearn.exceptions import NotFittedError
 
 from pystabs._estimators.fitted import Fitted
 from pystabs._estimators.of_features import FeatureAnalysis, Selector
+from pystabs._families import DEFAULT, Family
 from pystabs._inputs.settings import RandomState
 from pystabs._public import public
-from pystabs._results.cross_validation import CrossValidationResult
+from pystabs._results.cross_validation import CrossValidationResult, Model
+from pystabs._results.holder import held
+from pystabs._typing import Floats
 from pystabs.control._cross_validate import cross_validate
 from pystabs.control._fit import Fit
+from pystabs.selectors._binding import family_of
+from pystabs.selectors._predicting import Predicting
 
 if TYPE_CHECKING:
     from sklearn.model_selection import BaseCrossValidator
 
 
 @public("pystabs")
-class CrossValidation(FeatureAnalysis[CrossValidationResult]):
+class CrossValidation(Predicting, FeatureAnalysis[CrossValidationResult]):
     """Select at the penalty whose supports predict held-out rows best.
 
-    Each fold's support is refitted by least squares and scored on the rows held out. The grid
+    Each fold's support is refitted without the penalty and scored on the rows held out. The grid
     ends before any response's support passes half the training rows. This finds most true
     features, along with many false ones, and gives no bound on them.
+
+    `predict` and `score` use the selection refitted on all rows in the same way, with the
+    covariates but without hidden factors.
 
     Parameters
     ----------
@@ -43,8 +52,12 @@ class CrossValidation(FeatureAnalysis[CrossValidationResult]):
     selected_ : list of str
     alpha_ : float
     alphas_, cv_error_, cv_standard_error_ : arrays of shape (n_alphas,)
-        The mean over folds of the mean squared error, or of the deviance for a binary response.
+        The mean over folds of the mean squared error, or of the deviance for other families.
         Several responses are averaged, each over its variance.
+    coef_ : array of shape (n_columns,), (n_targets, n_columns) or (n_classes, n_columns)
+        The refitted model, on the scale of the data; 0 where a feature is not selected.
+    intercept_, covariate_coef_, coef_names_, classes_
+        As in `Lasso`.
     folds_ : array of shape (n_samples,)
     copies_, seed_, n_factors_, n_dropped_, n_filled_
         As in `StabilitySelection`.
@@ -68,6 +81,13 @@ class CrossValidation(FeatureAnalysis[CrossValidationResult]):
     cv_error_ = Fitted(lambda result: result.error)
     cv_standard_error_ = Fitted(lambda result: result.standard_error)
     folds_ = Fitted(lambda result: result.folds)
+    coef_ = Fitted(lambda result: _by_response(_model(result).column_coefs()))
+    covariate_coef_ = Fitted(lambda result: _by_response(_model(result).covariate_coefs()))
+    intercept_ = Fitted(lambda result: _by_response(_model(result).coefs[:, -1]))
+    coef_names_ = Fitted(lambda result: _model(result).features.column_names())
+    _columns = Fitted(lambda result: _model(result).coding())
+    _covariates = Fitted(lambda result: _model(result).covariate_coding())
+    _has_offset = Fitted(lambda result: result.record.has_offset)
 
     def __init__(
         self,
@@ -92,3 +112,28 @@ class CrossValidation(FeatureAnalysis[CrossValidationResult]):
 
     def _run(self, fit: Fit) -> CrossValidationResult:
         return cross_validate(fit, cv=self.cv, alphas=self.alphas)
+
+    def __pystabs_family__(self) -> Family:
+        if self.__sklearn_is_fitted__():
+            return held(self).record.family
+        return family_of(self.selector) or DEFAULT
+
+    @property
+    def classes_(self) -> NDArray[Any]:
+        family = held(self).record.family
+        if not family.is_classifier or family.classes is None:
+            raise AttributeError(f"A {family.model} model has no classes_.")
+        return family.classes
+
+
+def _model(result: CrossValidationResult) -> Model:
+    if result.model is None:
+        raise NotFittedError(
+            f"This analysis is from pystabs {result.record.version}, which kept no model to "
+            "predict from; fit it again."
+        )
+    return result.model
+
+
+def _by_response(values: Floats) -> Floats:
+    return values[0] if len(values) == 1 else values

@@ -13,6 +13,7 @@ from pystabs._public import public
 from pystabs._results.holder import held
 from pystabs._theory.model_choice import Objective
 from pystabs._threads import one_blas_thread
+from pystabs.control._effects import with_partial_correlations
 from pystabs.selectors._neighbourhood import neighbourhoods
 
 
@@ -108,7 +109,8 @@ alphas, objective, missing, random_state, n_jobs, progress : optional
         study = {"covariates": covariates, "strata": strata, "clusters": clusters}
         with one_blas_thread():
             data = prepare(X, None, missing=self.missing, needs_y=False, **study)
-            return hold(self, analyse(self, data, neighbourhoods(data, both_ends)))
+            result = analyse(self, data, neighbourhoods(data, both_ends))
+            return hold(self, with_partial_correlations(result, data))
 
     @property
     def edges_(self) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from pystabs._inputs.matrix import is_default
 from pystabs._results.holder import Held, held
 from pystabs._threads import one_blas_thread
 from pystabs._typing import Mask
+from pystabs.control._effects import with_effects
 from pystabs.control._factors import factor_note, without_factors
 from pystabs.selectors._binding import bind, family_of, missing_policy, one_convergence_warning
 
@@ -27,6 +28,9 @@ Selector = BaseEstimator | Callable[..., ArrayLike]
 
 class FeatureAnalysis(SelectorMixin, Analysis[Held]):
     """An error control whose elements are the effects of features on responses."""
+
+    # These say what the study was, so scikit-learn routes them without being asked.
+    __metadata_request__fit = dict.fromkeys(("covariates", "strata", "clusters", "offset"), True)
 
     selector: Selector | None
     hidden_factors: int | str = 0
@@ -41,6 +45,8 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
         covariates: ArrayLike | None = None,
         strata: ArrayLike | None = None,
         clusters: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
         """Select features.
 
@@ -48,18 +54,25 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
         ----------
         X : array, data frame, sparse matrix or Genotypes of shape (n_samples, n_features)
         y : array of shape (n_samples,) or (n_samples, n_targets)
+            For a Cox model, a record array or data frame with an event and a time.
         covariates : array or data frame of shape (n_samples, n_covariates), optional
             Terms that are in every model. They are not candidates, and count in neither q nor K.
         strata : array of shape (n_samples,), optional
-            Labels whose proportions every subsample, split and fold keeps.
+            Labels whose proportions every subsample, split and fold keeps. In a Cox model each
+            stratum also has its own baseline hazard.
         clusters : array of shape (n_samples,), optional
             Labels, such as families, whose rows stay together.
+        sample_weight : array of shape (n_samples,), optional
+            The weight of each row in every fit and test. A row of weight 0 is as if absent.
+        offset : array of shape (n_samples,), optional
+            Added to the linear predictor, such as the logarithm of an exposure.
         """
+        study = {"covariates": covariates, "strata": strata, "clusters": clusters}
         with one_blas_thread():
-            data = dataset(self, X, y, covariates=covariates, strata=strata, clusters=clusters)
-            data, n_factors = without_factors(data, self.hidden_factors)
+            given = dataset(self, X, y, **study, sample_weight=sample_weight, offset=offset)
+            data, n_factors = without_factors(given, self.hidden_factors)
             with one_convergence_warning(self.selector, data):
-                result = analyse(self, data, bind(self.selector, data), n_factors)
+                result = with_effects(analyse(self, data, bind(self.selector, data), given), data)
             if not n_factors and (note := factor_note(data)):
                 data.notes.append(note)
         return hold(self, result.noting(*data.notes))

@@ -2,12 +2,14 @@
 
 from typing import Self
 
+import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from pystabs._estimators.base import revised
 from pystabs._estimators.fitted import Fitted
 from pystabs._estimators.of_features import FeatureAnalysis, Selector
-from pystabs._inputs.settings import RandomState, choice, count
+from pystabs._inputs.settings import RandomState, choice, count, number
 from pystabs._public import public
 from pystabs._results.holder import held
 from pystabs._results.screen_and_clean import ScreenAndCleanResult, checked_pfer
@@ -15,6 +17,7 @@ from pystabs._theory.model_choice import Objective, checked_objective
 from pystabs._theory.pvalues import AGGREGATES
 from pystabs.control._fit import Fit
 from pystabs.control._screen_clean import screen_and_clean
+from pystabs.errors import InputError
 
 
 @public("pystabs")
@@ -126,3 +129,40 @@ class ScreenAndClean(FeatureAnalysis[ScreenAndCleanResult]):
     def rethreshold(self, pfer: float | str) -> Self:
         """Return a copy with another `pfer`, which may be "auto", without fitting again."""
         return revised(self, held(self).rethresholded(pfer, self.objective), "pfer")
+
+    def confidence_intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Return intervals for the effects that allow for their selection.
+
+        An interval holds the values that the combined test does not reject, so it is adjusted for
+        all the tests, and rests on the same assumptions as the p-values.
+
+        Parameters
+        ----------
+        level : float, default=0.95
+            The chance that all the intervals hold their effects at once.
+
+        Returns
+        -------
+        DataFrame
+            A row for each candidate that some split tested, best first, with `feature`,
+            `response`, `selected`, `effect`, `lower` and `upper`. An end is infinite if too few
+            splits tested it, and NaN for an element that has several coefficients.
+
+        Examples
+        --------
+        >>> from pystabs import ScreenAndClean
+        >>> from sklearn.datasets import load_diabetes
+        >>> X, y = load_diabetes(return_X_y=True, as_frame=True)
+        >>> intervals = ScreenAndClean(random_state=0).fit(X, y).confidence_intervals()
+        >>> bool(intervals.set_index("feature").loc["bmi", "lower"] > 0)
+        True
+        """
+        result, level = held(self), number("level", level, above=0, below=1)
+        if result.tests is None:
+            raise InputError(
+                f"This analysis is from pystabs {result.record.version}, which kept no estimates "
+                "to make intervals from; fit it again."
+            )
+        elements = result.ranked(np.isin(np.arange(len(result.selected)), result.tests.elements))
+        columns = result.candidates.names(elements) | {"selected": result.selected[elements]}
+        return pd.DataFrame(columns | result.effect_columns(elements, level))

@@ -24,6 +24,8 @@ class StabilitySelection(StabilityAnalysis, FeatureAnalysis[StabilityResult]):
     positives is at most ``q**2 / (K * (2 * threshold - 1))``, if the false candidates are equally
     likely to be picked. Any two of `q`, `threshold` and `pfer` fix the third. Missing ones default
     to ``pfer=1``, then to ``q = sqrt(0.8 K)``, held to two thirds of a subsample's rows a response.
+    If that q could not hold a group of a `GroupLasso`, the defaults are two groups and a threshold
+    of 0.9, and `bound_` is what those give.
 
     Parameters
     ----------

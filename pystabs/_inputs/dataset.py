@@ -50,6 +50,7 @@ class Dataset:
     positions: pd.DataFrame | None
     weights: Floats | None = None  # Positive, with mean 1.
     offset: Floats | None = None  # Least squares has none: it is taken out of the responses.
+    has_offset: bool = False
     events: Floats | None = None
     n_weightless: int = 0  # The rows that were left out for their weight of 0.
     notes: list[str] = field(default_factory=list)  # What the caller was warned of.
@@ -174,6 +175,7 @@ def prepare(
         positions=parts["X"].positions,
         weights=weights / weights.mean() if len(weights) and np.ptp(weights) else None,
         offset=shift,
+        has_offset=offset is not None,
         events=vectors("events")[0] if "events" in parts else None,
         n_weightless=int((~present).sum()),
     )

@@ -28,6 +28,7 @@ AUDITED = {
     "RegionSelection": REGIONS,
     "ScreenAndClean": SCREEN_CLEAN,
 }
+_UNLISTED = {"hidden_factors": "0", "row weights": "none", "offset": "none"}  # By version 0.1.
 _NOT_COMPARED = {
     *("random_state", "n_jobs", "progress", "missing", "alpha", "tol", "max_iter"),  # Harmless.
     *("selector", "groups", "input_groups"),  # They have many spellings; see describe_data.
@@ -60,8 +61,7 @@ def require_audited(audit: AuditResult, result: Result, *, only_data: bool = Fal
         raise InputError(f"This audit did not run {TITLES[name]}; audit this analysis.")
     found = describe_data(result.record)
     found |= {} if only_data else describe_settings(name, result.settings)
-    # Audits older than `hidden_factors` do not list it.
-    for what, audited in ({"hidden_factors": "0"} | audit.conditions[name]).items():
+    for what, audited in (_UNLISTED | audit.conditions[name]).items():
         if found.get(what, audited) != audited:
             values = f" ({found[what]}, not {audited})" * (what != "groups")
             raise InputError(
@@ -92,6 +92,8 @@ def describe_data(record: Record) -> dict[str, str]:
         "strata": record.n_strata,
         "clusters": record.n_clusters,
         "selector": record.selector,
+        "row weights": "given" if record.is_weighted else "none",
+        "offset": "given" if record.has_offset else "none",
         "groups": sha256(members.encode()).hexdigest()[:8],
     }
     return {name: str(value) for name, value in facts.items()}

@@ -1,10 +1,41 @@
 """The result of cross-validation."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+
+from pystabs._inputs.features import Features
 from pystabs._results.result import Result
 from pystabs._results.views import ErrorCurve, Scale
 from pystabs._typing import Floats, Ints
+
+
+class Model(NamedTuple):
+    """The selected features and the covariates, refitted on all rows."""
+
+    features: Features  # All of them, with the levels of factors.
+    covariates: Features
+    columns: Ints  # Those in the model.
+    coefs: Floats  # (responses or classes, terms): columns, covariates, and last the intercept.
+    means: Floats  # Of the columns and the covariates, to fill gaps in new rows.
+
+    def column_coefs(self) -> Floats:
+        return self._of_all_columns(self.coefs)
+
+    def covariate_coefs(self) -> Floats:
+        return self.coefs[:, len(self.columns) : -1].copy()
+
+    def coding(self) -> tuple[Features, Floats]:
+        return self.features, self._of_all_columns(self.means)
+
+    def covariate_coding(self) -> tuple[Features, Floats]:
+        return self.covariates, self.means[len(self.columns) :]
+
+    def _of_all_columns(self, values: Floats) -> Floats:
+        spread = np.zeros((*values.shape[:-1], self.features.widths.sum()))
+        spread[..., self.columns] = values[..., : len(self.columns)]
+        return spread
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -18,6 +49,7 @@ class CrossValidationResult(Result):
     alpha: float
     error: Floats
     standard_error: Floats
+    model: Model | None = None  # Version 0.1 stored none.
 
     def verdict(self) -> str:
         return (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pystabs._families import Family
 from pystabs._inputs.candidates import Candidates
 from pystabs._inputs.features import Features
 from pystabs._typing import Ints
@@ -14,7 +15,7 @@ from pystabs._version import __version__
 @dataclass(frozen=True, eq=False)
 class Record:
     candidates: Candidates
-    classes: tuple[str, ...]  # Of a binary response; the second is the one modelled.
+    family: Family
     covariates: tuple[str, ...]
     n_rows: int
     n_dropped: int
@@ -29,6 +30,8 @@ class Record:
     notes: tuple[str, ...]
     seed: int
     n_factors: int = 0  # The hidden factors that were taken out, beside the covariates.
+    is_weighted: bool = False
+    has_offset: bool = False
     version: str = __version__
     audited_pfer: float | None = None  # What an audit calibrated the present setting to meet.
 

@@ -27,7 +27,6 @@ ASSUMPTIONS = (
 MEANINGS = {
     "probability": "the model's probability that some member has an effect",
     "stability": "the share of subsamples that picked it, or for a region any member",
-    "effect": "the lead's coefficient beside the other likely leads; choosing it inflates its size",
     "inclusion": "the model's probability that this very feature, or its group, has an effect",
 }
 

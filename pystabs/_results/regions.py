@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pystabs._inputs.settings import number
 from pystabs._public import public
 from pystabs._results import region_words
+from pystabs._results.effects import EffectSizes
 from pystabs._results.result import Result
 from pystabs._results.views import BoundCurve, RegionMap, Scale
 from pystabs._text import counted
@@ -43,7 +44,7 @@ class Region:
         The share of subsamples in which the selector picked some member.
     effect : float
         The lead's coefficient on the scale of the data, in one fit with the covariates and the
-        other likely leads. It is NaN if the lead has several, as a factor of three levels does.
+        other likely leads. For a factor or several classes it is the largest contrast.
     probability : float
         The model's probability that some member has an effect.
 
@@ -112,7 +113,6 @@ class RegionsResult(Result):
     leads: Ints  # Elements.
     probabilities: Floats
     stabilities: Floats
-    effects: Floats
 
     @property
     def limit(self) -> Limit:
@@ -152,7 +152,7 @@ class RegionsResult(Result):
             lead=name(int(lead)),
             response=int(response),
             stability=float(self.stabilities[at]),
-            effect=float(self.effects[at]),
+            effect=float(self.effect_columns(self.leads[[at]]).get("effect", [np.nan])[0]),
             probability=float(self.probabilities[at]),
         )
 
@@ -173,7 +173,7 @@ class RegionsResult(Result):
             "probability": self.probabilities,
             "bound": self.bounds,
             "stability": self.stabilities,
-            "effect": self.effects,
+            **self.effect_columns(self.leads),
             **{n: v for n, v in self._details(self.leads).items() if n == "allele"},
             "members": np.array([", ".join(region.features) for region in regions], object),
         }
@@ -235,6 +235,15 @@ class RegionsResult(Result):
             "region": numbers,
             "inclusion": self.inclusion[elements],
         }
+
+    def core(self) -> Ints:
+        return np.sort(self.leads[self.probabilities >= 0.5])
+
+    def contenders(self) -> Ints:
+        return self.leads
+
+    def _effect_meaning(self, sizes: EffectSizes) -> str:
+        return "the lead's coefficient on the data's scale, refitted with the other likely leads"
 
     # Its words
 

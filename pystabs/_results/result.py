@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pystabs._inputs.candidates import Candidates
+from pystabs._results.effects import EffectSizes
 from pystabs._results.record import Record
 from pystabs._results.views import BoundCurve, ErrorCurve, RegionMap, Scale, StabilityPath
 from pystabs._text import counted
@@ -22,6 +23,10 @@ CHOSEN_FROM_DATA = (
     'A setting was chosen from these data ("auto"). The bound is proved for settings fixed '
     "in advance, so read it as a guide."
 )
+DETAILS = {
+    "copies": "columns identical to it up to shift and scale; any of them may be the cause",
+    "allele": "the allele whose copies are counted",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +48,7 @@ class Result(ABC):
     alphas: Floats
     evidence: Floats
     selected: Mask
+    effect_sizes: EffectSizes | None = None  # Version 0.1 stored none.
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -105,7 +111,8 @@ class Result(ABC):
             "selected": self.selected[elements],
             **self.columns(elements),
         }
-        return pd.DataFrame(columns | (self._details(elements) if self.record.responses else {}))
+        columns |= self._details(elements) if self.record.responses else {}
+        return pd.DataFrame(columns | self.effect_columns(elements))
 
     def _details(self, elements: Ints) -> dict[str, NDArray[Any]]:
         record, features = self.record, self.candidates.split(elements)[1]
@@ -123,7 +130,9 @@ class Result(ABC):
         return details
 
     def summary(self) -> pd.DataFrame:
-        return self.table(self.ranked(self.candidates.listed(self.has_evidence)))
+        table = self.table(self.ranked(self.candidates.listed(self.has_evidence)))
+        table.attrs = {name: str(text) for name, text in self.legend().items() if name in table}
+        return table
 
     def listing(self, n_finds: int, n_others: int) -> pd.DataFrame:
         """Return the best finds and the next best, to be read. A cell may be a list of names."""
@@ -143,6 +152,25 @@ class Result(ABC):
     def copies(self) -> dict[str, list[str]]:
         name = self.record.features.name
         return {name(at): list(map(name, others)) for at, others in self.record.copies.items()}
+
+    # The effects
+
+    def core(self) -> Ints:
+        """Return the elements that are refitted together for their effects."""
+        return np.flatnonzero(self.selected)
+
+    def contenders(self) -> Ints:
+        """Return the elements that another limit could well select."""
+        return np.empty(0, np.int64)
+
+    def effect_columns(self, elements: Ints) -> dict[str, NDArray[Any]]:
+        return self.effect_sizes.columns(elements, self.record) if self.effect_sizes else {}
+
+    def _effect_meaning(self, sizes: EffectSizes) -> str:
+        others = "selected" if np.array_equal(sizes.given, self.core()) else "first selected"
+        if not self.record.responses:
+            return f"the correlation of the two, given their {others} neighbours"
+        return f"its coefficient on the data's scale, refitted with the features {others}"
 
     # Its words
 
@@ -168,6 +196,12 @@ class Result(ABC):
     @abstractmethod
     def meanings(self) -> dict[str, str]:
         """Explain the columns of evidence, by name."""
+
+    def legend(self) -> dict[str, str]:
+        """Explain all the columns that need it, by name."""
+        sizes = self.effect_sizes
+        effects = sizes.meanings(self.record, self._effect_meaning(sizes)) if sizes else {}
+        return self.meanings() | effects | DETAILS
 
     def _promise(self, nominal: str) -> str:
         """State the bound. After calibration, the nominal one is only the name of a setting."""

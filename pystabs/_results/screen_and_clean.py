@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pystabs._inputs.settings import number
 from pystabs._results.result import CHOSEN_FROM_DATA, REGIONS, Result
+from pystabs._results.split_tests import SplitTests
 from pystabs._results.views import BoundCurve, Scale
 from pystabs._theory.model_choice import Objective, best_setting, checked_objective, is_auto
 from pystabs._typing import Floats, Ints, Mask
 from pystabs._wording import Message
 
 LEAST_PVALUE = 1e-300  # Where p-values that underflowed to 0 are drawn.
+LOOSEST_PFER = 10  # The largest limit that is drawn, or for which effects are refitted.
+LEVEL = 0.95  # Of the intervals in a summary.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,6 +30,7 @@ class ScreenAndCleanResult(Result):
     limits = ("pfer",)
 
     folds: Ints  # (splits, rows) the fold of each screening row, and -1 for the rows tested
+    tests: SplitTests | None  # Version 0.1 stored none.
     pfer: float  # The limit applied; 0 where "auto" found nothing worth selecting.
 
     @property
@@ -35,6 +40,17 @@ class ScreenAndCleanResult(Result):
     @property
     def has_evidence(self) -> Mask:
         return self.evidence < len(self.evidence)
+
+    def contenders(self) -> Ints:
+        return np.flatnonzero(self.has_evidence & (self.evidence <= LOOSEST_PFER))
+
+    def effect_columns(self, elements: Ints, level: float = LEVEL) -> dict[str, NDArray[Any]]:
+        if self.tests is None:
+            return super().effect_columns(elements)
+        rule = self.settings["aggregate"]
+        lower, upper = self.tests.intervals(elements, len(self.folds), rule, level)
+        columns = super().effect_columns(elements)
+        return dict(list(columns.items())[:1]) | {"lower": lower, "upper": upper} | columns
 
     def rethresholded(self, pfer: float | str, objective: Objective | None) -> Self:
         changes = {"pfer": pfer} | ({"objective": objective} if is_auto(pfer) else {})
@@ -58,7 +74,7 @@ class ScreenAndCleanResult(Result):
         )
 
     def assumptions(self) -> list[str]:
-        model = "logistic" if self.record.classes else "linear"
+        model = self.record.family.model
         found = [
             "Each screen kept the true features. Where one is missed, a correlated feature can "
             "take its small p-value.",
@@ -72,7 +88,10 @@ class ScreenAndCleanResult(Result):
         return found + [CHOSEN_FROM_DATA] * is_auto(self.settings["pfer"])
 
     def meanings(self) -> dict[str, str]:
-        return {"pvalue": f"{self._price()}; it is adjusted for all the tests, and can pass 1"}
+        return {
+            "pvalue": f"{self._price()}; it is adjusted for all the tests, and can pass 1",
+            "lower": f"with upper, a {LEVEL:.0%} interval for the effect that allows for selection",
+        }
 
     def scale(self) -> Scale:
         floor = -math.log10(len(self.evidence))
@@ -85,7 +104,7 @@ class ScreenAndCleanResult(Result):
 
     def bound_curve(self) -> BoundCurve:
         pvalues = np.sort(self.evidence[self.has_evidence])
-        least, most = min(self.pfer or 1, 1) / 1000, max(10, 2 * self.pfer)
+        least, most = min(self.pfer or 1, 1) / 1000, max(LOOSEST_PFER, 2 * self.pfer)
         bounds = np.unique(np.r_[least, pvalues[(pvalues > least) & (pvalues < most)], most])
         return BoundCurve(bounds, np.searchsorted(pvalues, bounds, "right"), self.pfer, is_cut=True)
 

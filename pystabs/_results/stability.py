@@ -47,6 +47,9 @@ class StabilityResult(Result):
         best = self.votes.frequencies.max(axis=0)
         return self.votes.elements[best >= min(NOTABLE_STABILITY, self.threshold - ROUNDING)]
 
+    def contenders(self) -> Ints:
+        return np.flatnonzero(self.evidence > 0.5)  # Below that, no bound holds.
+
     def columns(self, elements: Ints) -> dict[str, NDArray[Any]]:
         levels, places = np.unique(self.evidence[elements], return_inverse=True)
         return super().columns(elements) | {"bound": self._bounds_at(levels)[places]}

@@ -1,6 +1,7 @@
 """Combining the p-values that an element gets on several splits of the rows."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -23,3 +24,25 @@ def aggregated(pvalues: Floats, rule: str) -> Floats:
     if rule == "bh":
         return ratios.min(axis=1)
     return (1 - math.log(LEAST_QUANTILE)) * ratios[:, levels >= LEAST_QUANTILE].min(axis=1)
+
+
+def aggregated_intervals(
+    bounds_at: Callable[[float], Floats], n_splits: int, rule: str, alpha: float
+) -> Floats:
+    """Return lower and upper ends that hold every value whose `aggregated` p-value passes alpha.
+
+    `bounds_at(level)` has shape (2, elements, splits): the values below and above each estimate
+    at which its p-value falls to that level. They are infinite where a split made no test.
+
+    A value is rejected if, for some k, k splits reject it at the level ``alpha * k / n_splits``.
+    """
+    price = 1 if rule == "bh" else 1 - math.log(LEAST_QUANTILE)
+    counts = [k for k in range(1, n_splits + 1) if rule == "bh" or k / n_splits >= LEAST_QUANTILE]
+    bounds = [np.sort(bounds_at(alpha * k / n_splits / price)) for k in counts]
+    lower = np.max([lows[:, -k] for k, (lows, _) in zip(counts, bounds, strict=True)], axis=0)
+    upper = np.min([highs[:, k - 1] for k, (_, highs) in zip(counts, bounds, strict=True)], axis=0)
+    # Splits that contradict each other reject every value. Their span says more than nothing does.
+    for at in np.flatnonzero(lower > upper):
+        ends = bounds[0][:, at][np.isfinite(bounds[0][:, at])]
+        lower[at], upper[at] = ends.min(), ends.max()
+    return np.array([lower, upper])

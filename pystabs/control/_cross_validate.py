@@ -3,10 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pystabs._results.cross_validation import CrossValidationResult
+from pystabs._inputs.candidates import Effects
+from pystabs._inputs.dataset import Dataset
+from pystabs._results.cross_validation import CrossValidationResult, Model
+from pystabs._typing import Ints
 from pystabs.control._fit import Fit
 from pystabs.control._following import first_change
-from pystabs.control._held_out import fold_curves, select_at_best
+from pystabs.control._held_out import fold_curves, refit, select_at_best
 from pystabs.control._sampling import Sampler, folds_for
 
 FOLDS_A_BATCH = 5  # So that the usual ten folds keep two threads busy.
@@ -40,4 +43,19 @@ def cross_validate(fit: Fit, *, cv: object, alphas: ArrayLike | None) -> CrossVa
         alpha=float(grid[best]),
         error=errors.mean(axis=0)[shown],
         standard_error=errors.std(axis=0, ddof=1)[shown] / len(which) ** 0.5,
+        # New rows come without hidden factors, so the model that predicts has none.
+        model=_refitted(fit.given, elements),
     )
+
+
+def _refitted(data: Dataset, elements: Ints) -> Model:
+    responses, features = Effects(data.features).split(elements)
+    columns, rows = data.features.columns_of(np.unique(features)), []
+    for response in range(len(data.responses)):
+        own = features[responses == response]
+        fit = refit(data, response, own)
+        coefs = np.zeros((len(fit.coefs), len(columns)))
+        coefs[:, np.searchsorted(columns, data.features.columns_of(own))] = fit.coefs
+        rows.append(np.column_stack([coefs, fit.covariate_coefs, fit.intercepts]))
+    means = np.vstack([data.design.columns(columns), data.covariates]).mean(axis=1)
+    return Model(data.features, data.covariate_features, columns, np.vstack(rows), means)

@@ -32,7 +32,7 @@ class Fit:
     seed: int
     estimator: str
     settings: Mapping[str, Any]
-    n_factors: int  # How many of the data's covariates, the last ones, are hidden factors.
+    given: Dataset  # The data before hidden factors joined its covariates.
 
     def grid(self, alphas: object, rows: Mask, size: float | None = None) -> Floats:
         """Return the user's own penalties, or else the selector's for these subsets."""
@@ -42,7 +42,7 @@ class Fit:
         """Return a result with these fields, which names the copies of its notable features."""
         if n_unconverged:
             self.data.warn(unconverged_message(n_unconverged), ConvergenceWarning)
-        record = make_record(self.data, self.problem, self.seed, self.n_factors)
+        record = make_record(self.data, self.given, self.problem, self.seed)
         result = kind(estimator=self.estimator, settings=self.settings, record=record, **fields)
         return self.naming_copies(result, result.notable())
 
@@ -51,12 +51,12 @@ class Fit:
         return result.recording(copies=dict(sorted({**result.record.copies, **copies}.items())))
 
 
-def make_record(data: Dataset, problem: Problem, seed: int, n_factors: int) -> Record:
+def make_record(data: Dataset, given: Dataset, problem: Problem, seed: int) -> Record:
     features = Features(data.features.count, data.features.labels)
     return Record(
         candidates=candidates_of(features, tuple(data.outputs.names)),
-        classes=data.family.labels,
-        covariates=tuple(data.covariate_features.names[: -n_factors or None]),
+        family=data.family,
+        covariates=tuple(given.covariate_features.names),
         n_rows=data.n_rows,
         n_dropped=int((~data.kept).sum()) - data.n_weightless,
         n_filled=data.n_filled,
@@ -69,5 +69,7 @@ def make_record(data: Dataset, problem: Problem, seed: int, n_factors: int) -> R
         caution=problem.caution,
         notes=tuple(data.notes),
         seed=seed,
-        n_factors=n_factors,
+        is_weighted=data.weights is not None,
+        has_offset=data.has_offset,
+        n_factors=len(data.covariates) - len(given.covariates),
     )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pystabs._inputs.candidates import Effects
 from pystabs._results.screen_and_clean import ScreenAndCleanResult, decided
+from pystabs._results.split_tests import SplitTests
 from pystabs._theory.model_choice import Objective
 from pystabs._theory.pvalues import aggregated
 from pystabs._typing import Floats, Ints
@@ -20,7 +21,7 @@ from pystabs.control._sampling import Sampler
 
 class _Split(NamedTuple):
     elements: Ints
-    pvalues: Floats  # Already multiplied for the number of tests.
+    tests: Floats  # (5, elements): the last fields of `SplitTests`.
     unidentified: Ints
     steps: range
     n_unconverged: int
@@ -47,13 +48,19 @@ def screen_and_clean(
         _run_split, [(*pair, grid, own_grid) for pair in zip(folds, seeds, strict=True)]
     )
 
+    tests = SplitTests(
+        np.arange(n_splits).repeat([len(split.elements) for split in splits]),
+        np.concatenate([split.elements for split in splits]),
+        *np.hstack([split.tests for split in splits]),
+    )
     start = min(split.steps.start for split in splits) if own_grid else 0
     result = fit.result(
         ScreenAndCleanResult,
         sum(split.n_unconverged for split in splits),
         alphas=grid[start : max(split.steps.stop for split in splits)],
         folds=folds,
-        **decided(_combined(splits, fit.problem.n_elements, aggregate), pfer, objective),
+        tests=tests,
+        **decided(_combined(tests, n_splits, fit.problem.n_elements, aggregate), pfer, objective),
     )
     screens = np.bincount(np.concatenate([split.unidentified for split in splits]))
     often = np.flatnonzero(2 * screens > n_splits)
@@ -77,22 +84,21 @@ def _run_split(job: Job, folds: Ints, seed: int, alphas: Floats, own_grid: bool)
     errors, _, elements, n_unconverged = select_at_best(job, batches, folds >= 0, alphas, seed)
 
     outputs, features = Effects(job.data.features).split(elements)
-    pvalues = np.empty(len(elements))
+    tests = np.empty((5, len(elements)))
     for output in np.unique(outputs):
         own = outputs == output
-        pvalues[own] = clean_tests(job.data, folds < 0, output, features[own]).pvalues
-        pvalues[own] *= own.sum() * len(job.data.responses)
-    tested = ~np.isnan(pvalues)
+        tests[0, own] = own.sum() * len(job.data.responses)
+        tests[1:, own] = clean_tests(job.data, folds < 0, output, features[own])
+    tested = ~np.isnan(tests[1])
     steps = range(first_change(errors) - 1, errors.shape[1])
-    return _Split(elements[tested], pvalues[tested], elements[~tested], steps, n_unconverged)
+    return _Split(elements[tested], tests[:, tested], elements[~tested], steps, n_unconverged)
 
 
-def _combined(splits: list[_Split], n_elements: int, aggregate: str) -> Floats:
+def _combined(tests: SplitTests, n_splits: int, n_elements: int, aggregate: str) -> Floats:
     """Return each element's p-value. On a split that did not test it, it has `n_elements`."""
-    tested = np.unique(np.concatenate([split.elements for split in splits]))
-    by_split = np.full((len(tested), len(splits)), float(n_elements))
-    for at, split in enumerate(splits):
-        by_split[np.searchsorted(tested, split.elements), at] = split.pvalues
+    tested, rows = np.unique(tests.elements, return_inverse=True)
+    by_split = np.full((len(tested), n_splits), float(n_elements))
+    by_split[rows, tests.splits] = tests.pvalues * tests.multipliers
     combined = np.full(n_elements, float(n_elements))
     combined[tested] = np.minimum(aggregated(by_split, aggregate), n_elements)
     return combined

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pystabs._inputs.limits import require_memory
-from pystabs._results.calibration import Calibration
+from pystabs._results.calibration import USUAL_THRESHOLD, Calibration
 from pystabs._results.stability import StabilityResult, decided
 from pystabs._theory.model_choice import Objective
 from pystabs._typing import Mask
@@ -15,6 +15,7 @@ from pystabs._wording import Message
 from pystabs.control._fit import Fit
 from pystabs.control._sampling import Sampler, are_halves, given_subsamples
 from pystabs.control._voting import collect_votes
+from pystabs.control._whole_groups import no_room_warning, q_for_groups, raised_q_note
 from pystabs.errors import InputError
 
 
@@ -44,8 +45,12 @@ def select_stable(
     calibration = Calibration(problem.n_elements, assumption, len(rows), halves)
     n_rows = int(np.median(rows.sum(axis=1)))
     largest = problem.largest_model(n_rows)
-    share = data.usual_share
-    usual = min(problem.largest_model(n_rows + 1) * share, largest - 0.5)
+    usual = min(problem.largest_model(n_rows + 1) * data.usual_share, largest - 0.5)
+    whole = problem.groups if problem.whole_groups else {}
+    is_default = q is None and threshold is None and pfer is None
+    if whole and is_default and (raised := q_for_groups(whole, problem.n_elements, usual)):
+        q, threshold = raised, USUAL_THRESHOLD
+        data.notes.append(raised_q_note(raised))
     request = calibration.request(q, threshold, pfer, usual, largest)
 
     grid = fit.grid(alphas, rows, None if request.choose_step else request.q)
@@ -58,6 +63,10 @@ def select_stable(
             f"The selector reached a mean of only {votes.sizes[-1]:.3g} picks, short of q = "
             f"{request.q:.3g}; the bound uses the number reached."
         )
+    decision = calibration.decide(votes, request, votes.n_steps - 1, objective)
+    room = max(request.q, votes.sizes[-1]) / min(decision.threshold, 1)
+    if warning := no_room_warning(whole, room):
+        data.warn(warning)
     return fit.result(
         StabilityResult,
         n_unconverged,
@@ -65,7 +74,7 @@ def select_stable(
         subsamples=rows,
         votes=votes,
         calibration=calibration,
-        **decided(votes, calibration.decide(votes, request, votes.n_steps - 1, objective)),
+        **decided(votes, decision),
     )
 
 

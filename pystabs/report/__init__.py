@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pystabs.report._audit import plot_audit
     from pystabs.report._curves import plot_bound, plot_cv_error, plot_stability_path
+    from pystabs.report._forest import plot_effects
     from pystabs.report._genome import plot_genome
     from pystabs.report._graph import plot_graph
     from pystabs.report._map import plot_response_map
@@ -20,6 +21,7 @@ _HOMES = {
     "plot_audit": "_audit",
     "plot_bound": "_curves",
     "plot_cv_error": "_curves",
+    "plot_effects": "_forest",
     "plot_genome": "_genome",
     "plot_graph": "_graph",
     "plot_pvalues": "_ranked",
@@ -36,6 +38,7 @@ __all__ = [
     "plot_audit",
     "plot_bound",
     "plot_cv_error",
+    "plot_effects",
     "plot_genome",
     "plot_graph",
     "plot_pvalues",

@@ -139,7 +139,7 @@ def plot_cv_error(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     # The empty model and overfitted ones can err so much that they would flatten the rest.
     if error.max() > 5 * error.min() > 0:
         canvas.log_axis(ax.yaxis, error.min() / 1.5, error.max() * 1.5)
-    measure = "deviance" if record.classes else "mean squared error"
+    measure = record.family.error_name
     ax.set_ylabel(f"Held-out {measure}" + " / variance" * (len(record.responses) > 1))
     canvas.title(ax, result.finding())
     canvas.legend(ax)

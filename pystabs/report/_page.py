@@ -119,6 +119,9 @@ def _facts(result: Result) -> dict[str, str]:
         "Responses": ", ".join(record.responses),
         "Covariates": ", ".join(record.covariates),
         "Hidden factors": str(record.n_factors or ""),
+        "Also given": ", ".join(
+            ["row weights"] * record.is_weighted + ["an offset"] * record.has_offset
+        ),
         "Strata": str(record.n_strata or ""),
         "Clusters": str(record.n_clusters or ""),
         "Dropped": counted(record.n_dropped, "row") if record.n_dropped else "",

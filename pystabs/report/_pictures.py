@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from pystabs._results.holder import Holder, result_of
 from pystabs._results.result import Result
 from pystabs.report._curves import plot_bound, plot_cv_error, plot_stability_path
+from pystabs.report._forest import plot_effects
 from pystabs.report._genome import plot_genome
 from pystabs.report._graph import plot_graph
 from pystabs.report._map import plot_response_map
@@ -74,6 +75,12 @@ REGION_CAPTION = (
     "Dots are each feature's own probability of an effect, which close neighbours share out. "
     "Crosses are the shares of subsamples that picked them."
 )
+EFFECTS = Picture(
+    plot_effects,
+    "Effects",
+    "Each is for one unit of its feature, from a refit on the rows that chose it, which overstates "
+    "it. Intervals, where there are any, allow for the selection.",
+)
 BOUND = Picture(
     plot_bound,
     "Selections against the bound",
@@ -96,6 +103,7 @@ def pictures_of(result: Result) -> list[Picture]:
         STABILITIES: result.evidence_name == "stability" and not regions,
         PVALUES: result.evidence_name == "pvalue",
         GENOME: record.positions is not None and bool(record.responses) and not regions,
+        EFFECTS: result.effect_sizes is not None and result.n_finds > 0,
         BOUND: bound is not None and len(bound.bounds) > 0,
     }
     return [picture for picture, wanted in applies.items() if wanted]

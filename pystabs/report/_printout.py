@@ -21,8 +21,9 @@ def heading(result: Result) -> str:
         text += f", response {record.responses[0]}"
     elif record.responses:
         text += f", {len(record.responses)} responses"
-    if record.classes:
-        text += f" ({record.classes[1]} against {record.classes[0]})"
+    if outcome := record.family.describe():
+        text += f" ({outcome})"
+    text += ", weighted" * record.is_weighted + ", with an offset" * record.has_offset
     if record.covariates:
         text += f", adjusted for {some(record.covariates, 6)}"
     if record.n_factors or result.settings.get("hidden_factors"):

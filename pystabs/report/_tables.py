@@ -9,10 +9,6 @@ from pystabs._results.result import Result
 from pystabs._text import amount, plain, some
 
 MOST_NAMES = 3  # In one cell of the printout.
-SHARED = {
-    "copies": "columns identical to it up to shift and scale; any of them may be the cause",
-    "allele": "the allele whose copies are counted",
-}
 
 
 class Cells(NamedTuple):
@@ -58,7 +54,7 @@ def _cell(column: str, value: object, most_names: int) -> str:
 
 def meanings(result: Result, cells: Cells) -> dict[str, str]:
     """Explain those of the columns that need it."""
-    known = result.meanings() | SHARED
+    known = result.legend()
     if "bound" in cells.header and any(
         r[cells.header.index("bound")] == "none" for r in cells.rows
     ):

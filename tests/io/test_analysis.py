@@ -52,7 +52,7 @@ def test_a_loaded_analysis_is_the_original(kind, reloaded, tmp_path):
     assert set(vars(loaded)) == set(vars(original))
     assert held(loaded).record.responses == held(original).record.responses
     for field in dataclasses.fields(held(original).record):
-        if field.name not in ("candidates", "positions"):
+        if field.name not in ("candidates", "positions", "family"):
             np.testing.assert_equal(
                 *(getattr(held(a).record, field.name) for a in (original, loaded))
             )

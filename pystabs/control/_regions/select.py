@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pystabs._families import fit_unpenalised
 from pystabs._inputs.candidates import Effects
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
@@ -32,7 +33,6 @@ class _Found(NamedTuple):
     placed: Placed
     members: list[Ints]
     leads: Ints
-    effects: Floats
 
 
 def select_regions(fit: Fit, limit: Limit, *, n_subsamples: int, coverage: float) -> RegionsResult:
@@ -56,7 +56,7 @@ def select_regions(fit: Fit, limit: Limit, *, n_subsamples: int, coverage: float
     ranks = np.split(order.argsort(), np.cumsum([len(each.leads) for each in found]))
     inclusion = np.zeros(candidates.count)
     region_of, nearest = np.full((2, candidates.count), NO_REGION)
-    for row, (placed, members, _, _), rank in zip(rows, found, ranks, strict=False):
+    for row, (placed, members, _), rank in zip(rows, found, ranks, strict=False):
         pooled = units.features(placed.pool)
         places = np.searchsorted(placed.pool, units.of_feature[pooled])
         inclusion[row[pooled]] = placed.inclusion[places]
@@ -76,7 +76,6 @@ def select_regions(fit: Fit, limit: Limit, *, n_subsamples: int, coverage: float
         leads=leads[order],
         probabilities=probabilities[order],
         stabilities=np.bincount(voters[voters != NO_REGION], minlength=len(leads)) / n_subsamples,
-        effects=np.concatenate([each.effects for each in found])[order],
     )
 
 
@@ -105,32 +104,20 @@ def _find(
     votes = units.largest(stability[data.features.feature_of])
     placed = place(data, units, response, votes, coverage, seed)
     members = [units.features(some) for some in placed.members]
-    return _Found(placed, members, *_effects(data, units, response, placed))
+    return _Found(placed, members, _leads(data, units, response, placed))
 
 
-def _effects(data: Dataset, units: Units, response: int, placed: Placed) -> tuple[Ints, Floats]:
-    """Return the strongest feature of each lead unit, and its effect beside the likely leads."""
-    leads, effects = np.zeros(len(placed.members), np.int64), np.zeros(len(placed.members))
-    likely = placed.leads(LIKELY)
-    for at, unit in enumerate(placed.leads()):
-        if at == 0 or at >= len(likely):
+def _leads(data: Dataset, units: Units, response: int, placed: Placed) -> Ints:
+    """Return the feature of each lead unit that is strongest beside the likely leads."""
+    leads, likely = [], placed.leads(LIKELY)
+    for unit in placed.leads():
+        own = units.features(np.array([unit]))
+        if len(own) > 1:
             columns = units.columns(np.union1d(likely, [unit]))
             table = data.design.columns(columns)
-            coefs = _coefficients(data, response, table)
-        own = np.flatnonzero(units.of_column[columns] == unit)
-        best = own[
-            np.nan_to_num(np.linalg.norm(coefs[:, own], axis=0) * table[own].std(axis=1)).argmax()
-        ]
-        leads[at] = data.features.feature_of[columns[best]]
-        is_single = len(coefs) == data.features.widths[leads[at]] == 1
-        effects[at] = coefs[0, best] if is_single else np.nan
-    return leads, effects
-
-
-def _coefficients(data: Dataset, response: int, table: Floats) -> Floats:
-    terms = np.vstack([table, data.covariates, np.ones(data.n_rows)]).T
-    if data.family.is_linear:
-        return np.linalg.lstsq(terms, data.responses[response])[0][None, : len(table)]
-    from sklearn.linear_model import LogisticRegression
-
-    return LogisticRegression(C=1e6).fit(terms, data.responses[response]).coef_[:, : len(table)]
+            fit = fit_unpenalised(data.family, data.outcome(response), table, data.covariates)
+            sizes = np.linalg.norm(fit.coefs, axis=0) * table.std(axis=1)
+            best = np.where(units.of_column[columns] == unit, sizes, -1).argmax()
+            own = data.features.feature_of[columns[[best]]]
+        leads.append(own[0])
+    return np.array(leads, np.int64)
