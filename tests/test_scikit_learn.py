@@ -22,7 +22,13 @@ VARIANTS = [Lasso(family="binomial"), GroupLasso(family="binomial"), GraphSelect
 @pytest.mark.parametrize("estimator", DEFAULTS + VARIANTS, ids=repr)
 @pytest.mark.filterwarnings("ignore")
 def test_check_estimator(estimator):
-    results = check_estimator(estimator, on_fail=None)
+    # The controls draw rows, so a row of weight 2 is not two rows that could be drawn apart.
+    draws_rows = {
+        f"check_sample_weight_equivalence_on_{kind}_data": "draws rows"
+        for kind in ("dense", "sparse")
+    }
+    excused = draws_rows if hasattr(estimator, "summary") else None
+    results = check_estimator(estimator, expected_failed_checks=excused, on_fail=None)
     failed = {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"}
     assert not failed
     assert sum(result["status"] == "passed" for result in results) >= 40

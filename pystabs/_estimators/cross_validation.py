@@ -81,13 +81,14 @@ class CrossValidation(Predicting, FeatureAnalysis[CrossValidationResult]):
     cv_error_ = Fitted(lambda result: result.error)
     cv_standard_error_ = Fitted(lambda result: result.standard_error)
     folds_ = Fitted(lambda result: result.folds)
-    coef_ = Fitted(lambda result: _by_response(_model(result).column_coefs()))
-    covariate_coef_ = Fitted(lambda result: _by_response(_model(result).covariate_coefs()))
-    intercept_ = Fitted(lambda result: _by_response(_model(result).coefs[:, -1]))
     coef_names_ = Fitted(lambda result: _model(result).features.column_names())
-    _columns = Fitted(lambda result: _model(result).coding())
-    _covariates = Fitted(lambda result: _model(result).covariate_coding())
-    _has_offset = Fitted(lambda result: result.record.has_offset)
+    # scikit-learn requires that predicting, which reads these, leaves an estimator unchanged.
+    coef_ = Fitted(lambda r: _by_response(_model(r).column_coefs()), keep=False)
+    covariate_coef_ = Fitted(lambda r: _by_response(_model(r).covariate_coefs()), keep=False)
+    intercept_ = Fitted(lambda r: _by_response(_model(r).coefs[:, -1]), keep=False)
+    _columns = Fitted(lambda r: _model(r).coding(), keep=False)
+    _covariates = Fitted(lambda r: _model(r).covariate_coding(), keep=False)
+    _has_offset = Fitted(lambda r: r.record.has_offset, keep=False)
 
     def __init__(
         self,

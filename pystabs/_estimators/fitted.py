@@ -17,11 +17,11 @@ class Fitted(Generic[Value]):
     """An attribute that raises NotFittedError before fit.
 
     On first use the estimator gets a copy of its own, which a caller may change without changing
-    what is printed or saved.
+    what is printed or saved. Without `keep` it is read afresh each time.
     """
 
-    def __init__(self, read: Callable[[Any], Value]) -> None:
-        self._read = read
+    def __init__(self, read: Callable[[Any], Value], *, keep: bool = True) -> None:
+        self._read, self._keep = read, keep
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
@@ -29,7 +29,9 @@ class Fitted(Generic[Value]):
     def __get__(self, estimator: Holder[Any] | None, owner: type | None = None) -> Value:
         if estimator is None:
             return self  # type: ignore[return-value]
-        value = vars(estimator)[self._name] = copy(self._read(held(estimator)))
+        value = copy(self._read(held(estimator)))
+        if self._keep:
+            vars(estimator)[self._name] = value
         return value
 
 

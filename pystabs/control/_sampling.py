@@ -147,7 +147,7 @@ def folds_for(cv: Any, data: Dataset, sampler: Sampler) -> Ints:
                     )
                 )
             folds[test] = fold
-    elif np.shape(cv) == data.kept.shape:
+    elif np.asarray(cv, object).shape == data.kept.shape:
         folds = pd.factorize(np.asarray(cv)[data.kept], sort=True)[0]
     else:
         raise InputError(

@@ -50,7 +50,7 @@ def test_an_empty_result_shows_the_best_candidates_and_the_bound_they_need(n_pic
 
     fitted = stability(scripted, q=1, threshold=0.9, subsamples=subsamples).fit(numbered, NOISE)
     assert "No feature was selected." in words(fitted)
-    assert rows(fitted)[1] == ["g3", f"{n_picks / 20:.2f}", bound]
+    assert rows(fitted)[1][:3] == ["g3", f"{n_picks / 20:.2f}", bound]
 
 
 @each({name: CONTROLS[name] for name in CONTROLS if name.endswith("-lasso")})

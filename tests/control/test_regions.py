@@ -97,7 +97,7 @@ def test_groups_are_members_whole_and_a_factor_is_one_member():
     table = pd.DataFrame(X).add_prefix("g").assign(site=rng.choice(list("abcd"), 300))
     (region,) = fit(table, (table["site"] == "b") * 2 + rng.standard_normal(300)).regions_
     assert region.features == ["site"]
-    assert np.isnan(region.effect)
+    assert 1.7 < abs(region.effect) < 2.5  # Level b against the one furthest from it.
 
 
 def test_siol_under_hidden_factors_finds_each_response_s_own_features():
