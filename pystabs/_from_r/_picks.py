@@ -8,6 +8,7 @@ import pandas as pd
 from pystabs._estimators.base import hold
 from pystabs._estimators.of_features import dataset
 from pystabs._estimators.stability import StabilitySelection
+from pystabs._families import DEFAULT
 from pystabs._inputs.candidates import candidates_of
 from pystabs._inputs.features import Features
 from pystabs._results.calibration import Calibration, Decision
@@ -40,7 +41,7 @@ def tallied(
     analysis = StabilitySelection(fitted_in_r, q_rule="each", subsamples=rows, **settings)
     record = Record(
         candidates=candidates_of(Features(len(names), pd.Index(names)), ("y",)),
-        classes=(),
+        family=DEFAULT,
         covariates=(),
         n_rows=rows.shape[1],
         n_dropped=0,

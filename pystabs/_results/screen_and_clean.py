@@ -90,7 +90,7 @@ class ScreenAndCleanResult(Result):
     def meanings(self) -> dict[str, str]:
         return {
             "pvalue": f"{self._price()}; it is adjusted for all the tests, and can pass 1",
-            "lower": f"the start of a {LEVEL:.0%} interval for the effect that allows for selection",
+            "lower": f"the start of a {LEVEL:.0%} interval for the effect, given selection",
             "upper": "its end",
         }
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
+from pystabs._inputs.settings import choice
 from pystabs.cli._data import Study
 from pystabs.cli._files import Files
 from pystabs.cli._flags import given, panel, refuse
@@ -11,10 +12,13 @@ from pystabs.errors import InputError
 
 option = panel("Selector")
 
+FAMILY_HELP = (
+    "gaussian (default); binomial or multinomial for classes; poisson for counts; cox for survival."
+)
 _SHARED = ("selector", "no_standardize", "max_iter")
 _OWN = {
-    "lasso": ("family", "l1_ratio", "weakness"),
-    "group-lasso": ("family", "orthonormalize"),
+    "lasso": ("family", "ties", "l1_ratio", "weakness"),
+    "group-lasso": ("family", "ties", "orthonormalize"),
     "siol": ("output_groups", "l1_weight"),
 }
 
@@ -25,9 +29,9 @@ class SelectorOptions:
         Literal["lasso", "group-lasso", "siol"],
         option("lasso (default), group-lasso, or siol for responses taken together.", "NAME"),
     ] = "lasso"
-    family: Annotated[
-        Literal["gaussian", "binomial"] | None,
-        option("gaussian (default), or binomial for two classes. Not for SIOL.", "NAME"),
+    family: Annotated[str | None, option(f"{FAMILY_HELP} Not for SIOL.", "NAME")] = None
+    ties: Annotated[
+        Literal["efron", "breslow"] | None, option("Cox: efron (default) or breslow.", "NAME")
     ] = None
     l1_ratio: Annotated[float | None, option("Lasso: below 1, the elastic net.", "R")] = None
     weakness: Annotated[float | None, option("Lasso: below 1, the randomised lasso.", "W")] = None
@@ -47,7 +51,12 @@ class SelectorOptions:
     max_iter: Annotated[int | None, option("The most solver steps at one penalty.", "N")] = None
 
     def __post_init__(self) -> None:
-        allowed = (*_SHARED, *_OWN[self.selector], *["family"] * (self.family == "gaussian"))
+        from pystabs._families import DEFAULT, FAMILIES
+
+        family = FAMILIES[choice("family", self.family or DEFAULT.name, FAMILIES)]
+        if self.ties and not family.has_strata:  # Only a baseline hazard has strata, and ties.
+            refuse(["ties"], f"--family {family.name}")
+        allowed = (*_SHARED, *_OWN[self.selector], *["family"] * family.is_linear)
         refuse(given(self), f"--selector {self.selector}", allowed=allowed)
         if self.orthonormalize and self.no_standardize:
             refuse(["no_standardize"], "groups under --orthonormalize")

@@ -11,6 +11,7 @@ from pystabs._inputs.settings import seed_from
 from pystabs.cli._files import FileOptions, Files
 from pystabs.cli._flags import given, panel, refuse
 from pystabs.cli._groups import GroupOptions
+from pystabs.cli._selector import FAMILY_HELP
 from pystabs.errors import InputError
 
 DESIGNS = ("A", "B", "C", "D", "E")
@@ -30,9 +31,7 @@ class Signal:
     signals: Annotated[int, option("True features, or true groups (default 5).", "N")] = 5
     snr: Annotated[float, option("Signal variance over noise variance (default 2).", "R")] = 2.0
     n_responses: Annotated[int, option("They share the true features (default 1).", "N")] = 1
-    family: Annotated[
-        Literal["gaussian", "binomial"], option("gaussian (default) or binomial.", "NAME")
-    ] = "gaussian"
+    family: Annotated[str, option(FAMILY_HELP, "NAME")] = "gaussian"
 
 
 def simulate(
