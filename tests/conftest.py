@@ -24,3 +24,12 @@ def silent_scheduler():
     with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         closed.bind(("127.0.0.1", 0))
         yield f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+
+
+@pytest.fixture(scope="session")
+def cohort(tmp_path_factory):
+    """A folder with one cohort in every format of genotypes, and the truth about it."""
+    from tests.cohort import write_cohort
+
+    folder = tmp_path_factory.mktemp("cohort")
+    return folder, write_cohort(folder)

@@ -93,6 +93,10 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
             labels = None if is_default(X.columns) else X.columns
             check_columns(self, "X", X.shape[1], labels, fitted)
             return X.loc[:, support]
+        if hasattr(X, "to_pandas") and hasattr(X, "select"):  # polars or Arrow.
+            names = getattr(X, "column_names", None) or X.columns
+            check_columns(self, "X", len(names), pd.Index(names), fitted)
+            return X.select([names[at] for at in np.flatnonzero(support)])
         return super().transform(np.asarray(X) if isinstance(X, np.matrix) else X)
 
     def _get_support_mask(self) -> Mask:

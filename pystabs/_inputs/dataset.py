@@ -16,13 +16,13 @@ from pystabs._inputs.matrix import Matrix, as_matrix
 from pystabs._inputs.responses import (
     as_codes,
     by_row,
-    named,
     numbers_by_row,
     read_responses,
     response_parts,
     row_weights,
     with_row_labels,
 )
+from pystabs._inputs.roles import named
 from pystabs._inputs.settings import choice
 from pystabs._matrix.copies import Fingerprints
 from pystabs._matrix.design import Design
@@ -178,6 +178,7 @@ def prepare(
         has_offset=offset is not None,
         events=vectors("events")[0] if "events" in parts else None,
         n_weightless=int((~present).sum()),
+        notes=list(parts["X"].notes),
     )
     if n_dropped := present.sum() - n_rows:
         data.warn(f"Dropped {n_dropped} of {len(kept)} rows for missing values.")

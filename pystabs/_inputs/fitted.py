@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 from pystabs._families import Family, Outcome
 from pystabs._inputs import missing as gaps_in
 from pystabs._inputs.features import Features
-from pystabs._inputs.matrix import Matrix, as_matrix
+from pystabs._inputs.matrix import Matrix, as_matrix, as_pandas
 from pystabs._inputs.responses import (
     as_codes,
     by_row,
-    named,
     numbers_by_row,
     read_responses,
     response_parts,
     row_weights,
 )
+from pystabs._inputs.roles import named
 from pystabs._matrix.design import Design
 from pystabs._typing import Floats
 from pystabs._wording import Message
@@ -112,8 +112,8 @@ def _finite(matrix: Matrix, role: str) -> Floats:
 
 def _coded(estimator: Any, table: ArrayLike, role: str, columns: Columns) -> Matrix:
     features, means = columns
-    if isinstance(table, pd.DataFrame):
-        check_columns(estimator, role, table.shape[1], None, features)
+    if isinstance(frame := as_pandas(table), pd.DataFrame):
+        check_columns(estimator, role, frame.shape[1], None, features)
     elif features.levels:
         raise InputError(
             Message("{role} had factors in fit; pass it as a data frame.", role=named(role))

@@ -13,23 +13,18 @@ from pystabs._families import DEFAULT, FOR_LABELS, Family
 from pystabs._families.base import Reading
 from pystabs._inputs.arrays import unmasked
 from pystabs._inputs.features import Features
-from pystabs._inputs.matrix import Matrix, as_numbers, is_default, row_name
+from pystabs._inputs.matrix import Matrix, as_numbers, as_pandas
+from pystabs._inputs.roles import is_default, named, row_name
 from pystabs._typing import Floats, Mask
-from pystabs._wording import Message, Phrase, Setting
+from pystabs._wording import Message, Phrase
 from pystabs.errors import InputError, InputWarning
-
-_NAMES = {"X": Phrase("X", "the table", "x"), "y": Phrase("y", "the response")}
-
-
-def named(role: str) -> Phrase | Setting:
-    """Return an argument of `fit` as a message names it."""
-    return _NAMES.get(role) or Setting(role)
 
 
 def by_row(values: Any, role: str, X: Matrix) -> pd.DataFrame:
     """Return values as a frame whose rows are those of X, matched by label if both have labels."""
     labelled = isinstance(values, pd.Series | pd.DataFrame)
-    if not labelled and not isinstance(values, pd.api.extensions.ExtensionArray):
+    values = as_pandas(values)
+    if not isinstance(values, pd.Series | pd.DataFrame | pd.api.extensions.ExtensionArray):
         given = type(values).__name__
         values = values.toarray() if sparse.issparse(values) else unmasked(values, role)
         if values.ndim not in (1, 2):

@@ -2,21 +2,24 @@
 
 import pandas as pd
 
-from pystabs._wording import Message, Phrase
+from pystabs._wording import Message, Phrase, Setting
 
-_IN_SHELL = {"X": "the data", "y": "the response", "covariates": "the covariates"}
+_NAMES = {"X": Phrase("X", "the table", "x"), "y": Phrase("y", "the response")}
+_SUBJECTS = {
+    "X": Phrase("X has", "The data have", "x has"),
+    "y": Phrase("y has", "The response has"),
+    "covariates": Phrase("covariates has", "The covariates have"),
+}
 
 
 def named(role: str) -> Message:
     """Return the name of an argument, for the middle of a sentence."""
-    return _phrase(role, _IN_SHELL.get(role, f"--{role}"), "x" if role == "X" else role)
+    return Message.of([_NAMES.get(role) or Setting(role)])
 
 
 def has(role: str) -> Message:
     """Return the start of a sentence such as "X has"."""
-    verb = "have" if role in ("X", "covariates") else "has"
-    in_shell = f"{_IN_SHELL.get(role, f'--{role}').capitalize()} {verb}"
-    return _phrase(f"{role} has", in_shell, f"{'x' if role == 'X' else role} has")
+    return Message.of([_SUBJECTS[role]]) if role in _SUBJECTS else named(role) + " has"
 
 
 def column_of(name: object, role: str) -> Message:
@@ -28,12 +31,8 @@ def row_name(labels: pd.Index | None, row: int) -> Message:
     if labels is not None and not is_default(labels):
         return Message.of([repr(labels[row : row + 1].tolist()[0])])
     in_python = f"{row} (counting from 0; {row + 1} from 1)"
-    return _phrase(in_python, f"{row + 1} of the data", str(row + 1))
+    return Message.of([Phrase(in_python, f"{row + 1} of the data", str(row + 1))])
 
 
 def is_default(labels: pd.Index) -> bool:
     return labels.dtype.kind in "iu" and labels.equals(pd.RangeIndex(len(labels)))
-
-
-def _phrase(python: str, shell: str, r: str) -> Message:
-    return Message.of([Phrase(python, shell, r)])

@@ -8,7 +8,7 @@ import typer
 
 from pystabs._inputs.settings import suggestion
 from pystabs.cli._files import FileOptions, Files, Values, is_file
-from pystabs.cli._flags import panel, split_names
+from pystabs.cli._flags import panel, refuse, split_names
 from pystabs.errors import InputError
 
 option = panel("Data")
@@ -32,10 +32,33 @@ class ResponseOptions:
     responses: Annotated[
         str | None, option("A table of responses; without --response, all of it.", "FILE")
     ] = None
+    time: Annotated[
+        str | None, option("With --event, in place of --response: survival times.", "NAME")
+    ] = None
+    event: Annotated[str | None, option("Whether each time ended in the event.", "NAME")] = None
+    weights: Annotated[str | None, option("A column of row weights.", "NAME")] = None
+    offset: Annotated[
+        str | None, option("A column added to the predictor, such as a log exposure.", "NAME")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if (self.time is None) != (self.event is None):
+            raise InputError("--time and --event go together; give both.")
+        if self.time is not None and self.response:
+            refuse(["response"], "a run with --time and --event")
+        if self.time is not None and self.time == self.event:
+            raise InputError("--time and --event name one column; give each its own.")
+
+    @property
+    def by_flag(self) -> dict[str, list[str]]:
+        """The columns of y. A survival response has the event first."""
+        if self.time is None or self.event is None:
+            return {"--response": self.response or []}
+        return {"--event": [self.event], "--time": [self.time]}
 
     @property
     def names(self) -> list[str]:
-        return self.response or []
+        return [name for names in self.by_flag.values() for name in names]
 
 
 @dataclass(frozen=True)
@@ -90,11 +113,13 @@ class DataOptions:
 
         paths, named = self._covariates()
         response = responses.names if responses else []
-        as_numbers = split_names([*named, *response], ())
+        weights, offset = ([name] if name else [] for name in _by_row(responses))
+        as_numbers = split_names([*named, *response, *weights, *offset], ())
         # A stratum may be a covariate or the response as well, and must then keep its type.
         labels = split_names([*(self.clusters or ()), *(() if paths else self.strata or ())], ())
         labels = [name for name in labels if name not in as_numbers]
-        tables = read_tables(files, Uses(response, [*named, *(self.strata or ())], labels))
+        numbers = [*named, *weights, *offset, *(self.strata or ())]
+        tables = read_tables(files, Uses(response, numbers, labels))
         X = tables["data"]
         frames = {role: table for role, table in tables.items() if isinstance(table, pd.DataFrame)}
 
@@ -102,16 +127,20 @@ class DataOptions:
             "covariates": _columns("--covariates", named, frames, files),
             "strata": _columns("--strata", self.strata, frames, files),
             "clusters": _columns("--clusters", self.clusters, frames, files),
+            "sample_weight": _columns("--weights", weights, frames, files),
+            "offset": _columns("--offset", offset, frames, files),
         }
         taken = {name for columns in design.values() for name in columns}
         in_files = _covariates_in_files(frames, files)
-        in_files = {name: v for name, v in in_files.items() if name not in design["clusters"]}
+        for name in (*design["clusters"], *design["sample_weight"], *design["offset"]):
+            in_files.pop(name, None)
         design["covariates"] = in_files | design["covariates"]
 
         y, home = None, next((r for r in ("responses", "data", SAMPLES) if r in frames), None)
-        if response:
+        if responses and response:
             own = {home: frames[home]} if home else {}
-            y = pd.DataFrame(_columns("--response", response, own, files))
+            parts = (_columns(flag, names, own, files) for flag, names in responses.by_flag.items())
+            y = pd.DataFrame({name: column for part in parts for name, column in part.items()})
             taken.update(y.columns if home == "data" else ())
         elif responses:
             y = frames["responses"].drop(columns=list(taken), errors="ignore")
@@ -123,6 +152,10 @@ class DataOptions:
                 raise InputError(f"{self.data[0]} has no column left to select from; add features.")
         arguments = {role: pd.DataFrame(columns) for role, columns in design.items() if columns}
         return Study(X, y, arguments, {*taken, *files.excluded})
+
+
+def _by_row(responses: ResponseOptions | None) -> tuple[str | None, str | None]:
+    return (responses.weights, responses.offset) if responses else (None, None)
 
 
 def _covariates_in_files(frames: dict[str, Any], files: Files) -> dict[str, Any]:
@@ -160,15 +193,17 @@ def _why_absent(flag: str, name: str, frames: dict[str, Any], files: Files) -> s
     if any(frame.index.name == name for frame in frames.values()):
         return "which was read as the row identifier; pass --id-column NAME or --no-id-column."
     places = [files.paths[role] for role in frames if role in files.paths]
-    known = [*(column for frame in frames.values() for column in frame.columns), *files.set_apart]
-    kind = "neither a file nor" if flag == "--covariates" else "not"
-    if files.cohort and not (flag == "--response" and places):
-        places.append(f"the samples of {files.paths['data']}")
-        kind = kind.replace(" nor", ", a SNP nor")
-    is_response = flag == "--response" and "responses" not in frames
-    advice = "; for a table of responses, pass --responses FILE" * (
-        is_response and bool(files.cohort)
-    )
-    listed = f" It has {', '.join(map(repr, files.set_apart[:8]))}." * bool(files.set_apart)
-    nearest = suggestion(name, known) or listed * is_response
-    return f"which is {kind} a column of {' or '.join(places)}{advice}.{nearest}"
+    known = [column for frame in frames.values() for column in frame.columns]
+    is_response = flag in ("--response", "--time", "--event")
+    advice = ""
+    if not (is_response and "responses" in frames):
+        known += files.set_apart
+        if files.cohort:
+            places.append(f"the samples of {files.paths['data']}")
+        if is_response and (files.set_apart or files.cohort):
+            listed = ", ".join(map(repr, files.set_apart[:12])) or "only names"
+            advice = f" (its samples have {listed}); name one, or pass --responses FILE"
+    kind = "not"
+    if flag == "--covariates":
+        kind = "neither a file, a SNP nor" if files.cohort else "neither a file nor"
+    return f"which is {kind} a column of {' or '.join(places)}{advice}.{suggestion(name, known)}"

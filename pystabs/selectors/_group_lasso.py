@@ -95,9 +95,13 @@ class GroupLasso(PenalisedSelector):
             raise InputError(
                 Message(
                     "The feature {name!r} is in several groups, which the group lasso does not "
-                    "allow; use {siol} for overlapping groups.",
+                    "allow; for overlapping groups use SIOL, which takes one response too: {siol}.",
                     name=features.name(shared),
-                    siol=Phrase("SIOL", "--selector siol", "siol()"),
+                    siol=Phrase(
+                        "StabilitySelection(SIOL(groups)).fit(X, y)",
+                        "--selector siol",
+                        "stability_selection(x, y, siol(groups))",
+                    ),
                 )
             )
         # A group is numbered by its first feature, so that the first of two copies is selected.

@@ -1,6 +1,9 @@
 """Reading groups and weights, in any of the forms that users write them."""
 
+import re
+import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
@@ -9,10 +12,14 @@ import pandas as pd
 
 from pystabs._inputs.features import Features
 from pystabs._inputs.magnitudes import LARGEST, SMALLEST
-from pystabs._inputs.matrix import is_default
+from pystabs._inputs.roles import is_default
 from pystabs._inputs.settings import count, suggestion
+from pystabs._text import counted
 from pystabs._typing import Floats, Ints
-from pystabs.errors import InputError
+from pystabs._wording import Message, Phrase, Setting
+from pystabs.errors import InputError, InputWarning
+
+LEAST_KNOWN_SHARE = 0.1  # Symbols of another species or kind match by chance, in a few per cent.
 
 Groups = int | Collection[Any] | None  # In any of the forms that `read_groups` takes.
 Weights = float | Collection[Any] | None
@@ -34,25 +41,76 @@ def read_groups(groups: Any, features: Features, role: str) -> dict[str, Ints]:
         _refuse_reversed(groups, features, role)
         named = {_name(name): members for name, members in groups.items()}
         if len(named) < len(groups):
-            raise InputError(f"Two names in {role} read the same as text; rename one.")
+            raise _refusal(role, "Two names in {role} read the same as text; rename one.")
     elif not _is_ordered(groups):
-        raise InputError(
-            f"{role} must be a block size, a label for each column, a list of lists of columns or "
-            f"a mapping from names to columns; got {type(groups).__name__} "
-            "(pystabs.io.read_groups reads a file)."
+        raise _refusal(
+            role,
+            "{role} must be a block size, a label for each column, a list of lists of columns or "
+            "a mapping from names to columns; got {got} ({reader} reads a file).",
+            got=type(groups).__name__,
+            reader=Phrase("pystabs.io.read_groups", r="read_groups()"),
         )
     else:
         items = list(groups)
         if items and not any(_is_collection(item) for item in items):
             return _from_labels(_by_feature(groups, items, features, role), features, role)
         named = {f"group {at + 1}": members for at, members in enumerate(items)}
+    keys = {name: list(each) if _is_collection(each) else [each] for name, each in named.items()}
+    unmeasured = _unmeasured(keys, features, role)
     found = {}
-    for name, members in named.items():
-        keys = list(members) if _is_collection(members) else [members]
-        if not keys:
-            raise InputError(f"In {role}, {name!r} is empty; remove it or give it columns.")
-        found[name] = np.unique(features.locate(keys, f"In {role}, {name!r}"))
+    for name, members in keys.items():
+        if not members:
+            raise InputError(_in(role, name) + " is empty; remove it or give it columns.")
+        if kept := [key for key in members if not (isinstance(key, str) and key in unmeasured)]:
+            found[name] = np.unique(features.locate(kept, _in(role, name)))
     return found
+
+
+def _refusal(role: str, template: str, **values: object) -> InputError:
+    return InputError(Message(template, role=Setting(role), **values))
+
+
+def _in(role: str, name: str) -> Message:
+    return Message("In {role}, {name!r}", role=Setting(role), name=name)
+
+
+def _unmeasured(groups: dict[str, list[Any]], features: Features, role: str) -> set[str]:
+    """Return the names to pass over, with a warning: gene sets name genes that a study lacks.
+
+    Nothing is passed over if hardly any name is known, or if the only stranger looks mistyped.
+    """
+    keys = [key for members in groups.values() for key in members]
+    names = dict.fromkeys(key for key in keys if isinstance(key, str))
+    known = set(features.names) if names else set()
+    absent = [name for name in names if name not in known]
+    n_known = len(names) - len(absent)
+    if not absent or n_known < LEAST_KNOWN_SHARE * min(len(names), features.count):
+        return set()
+    if len(absent) == 1 and _looks_mistyped(absent[0], known):
+        return set()
+    n_emptied = sum(known.isdisjoint(each) for each in groups.values() if _are_names(each))
+    message = Message(
+        "{absent:,} of the {total:,} names in {role} are not in the data, such as {example!r}; "
+        "they were left out{emptied}.",
+        absent=len(absent),
+        total=len(names),
+        role=Setting(role),
+        example=absent[0],
+        emptied=f", and with them {counted(n_emptied, 'whole group')}" if n_emptied else "",
+    )
+    warnings.warn(message, InputWarning, stacklevel=2)
+    return set(absent)
+
+
+def _are_names(members: list[Any]) -> bool:
+    return bool(members) and all(isinstance(key, str) for key in members)
+
+
+def _looks_mistyped(name: str, known: set[str]) -> bool:
+    """Names that differ only in a number, as IL6 and IL10 do, are different genes."""
+    folded = {other.casefold(): other for other in known}
+    nearest = [folded[each] for each in get_close_matches(name.casefold(), folded, n=1)]
+    return any(re.sub(r"\d", "", other) != re.sub(r"\d", "", name) for other in nearest)
 
 
 def _name(label: Any) -> str:
@@ -74,9 +132,11 @@ def _refuse_reversed(groups: Mapping[Any, Any], features: Features, role: str) -
     known = set(features.names)
     names_only = all(isinstance(value, str) and value in known for value in groups.values())
     if known.issuperset(map(str, groups)) and not names_only:
-        raise InputError(
-            f"{role} seems to map each column to its group; pass pandas.Series({role}) for that, "
-            "or map each group to a list of its columns."
+        raise _refusal(
+            role,
+            "{role} seems to map each column to its group; {series}map each group to a list of "
+            "its columns.",
+            series=Phrase(f"pass pandas.Series({role}) for that, or ", r=""),
         )
 
 
@@ -94,8 +154,8 @@ def _by_feature(given: Any, labels: list[Any], features: Features, role: str) ->
     if not isinstance(given, pd.Series) or is_default(given.index):
         return labels
     if not given.index.is_unique:
-        raise InputError(
-            f"The index of {role} repeats a feature; give overlapping groups as a mapping."
+        raise _refusal(
+            role, "The index of {role} repeats a feature; give overlapping groups as a mapping."
         )
     ordered = [None] * features.count
     for at, label in zip(features.locate(list(map(str, given.index)), role), labels, strict=True):
@@ -105,14 +165,20 @@ def _by_feature(given: Any, labels: list[Any], features: Features, role: str) ->
 
 def _from_labels(labels: list[Any], features: Features, role: str) -> dict[str, Ints]:
     if len(labels) != features.count:
-        raise InputError(
-            f"{role} has {len(labels)} labels for {features.count} columns; give one for each "
-            "column, or a list of lists such as [[0, 1], [2, 3]]."
+        raise _refusal(
+            role,
+            "{role} has {given} labels for {count} columns; give one for each column, or a list "
+            "of lists such as {lists}.",
+            given=len(labels),
+            count=features.count,
+            lists=Phrase("[[0, 1], [2, 3]]", r="list(1:2, 3:4)"),
         )
     labels = [None if isinstance(label, str) and not label.strip() else label for label in labels]
     codes, names = pd.factorize(np.array(labels, dtype=object), sort=True)
     if len(set(map(_name, names))) < len(names):
-        raise InputError(f"Two labels in {role} differ only in type, like 1 and '1'; use one type.")
+        raise _refusal(
+            role, "Two labels in {role} differ only in type, like 1 and '1'; use one type."
+        )
     order = np.argsort(codes, kind="stable")[(codes < 0).sum() :]  # A missing label is no group.
     members = np.split(order, np.cumsum(np.bincount(codes[order]))[:-1])
     return dict(zip(map(_name, names), members, strict=False))
@@ -133,29 +199,39 @@ def read_weights(weights: Any, names: Sequence[str] | Any, defaults: Floats, rol
     places: Any = slice(None)
     if isinstance(weights, pd.Series) and not is_default(weights.index):
         if not weights.index.is_unique:
-            raise InputError(f"The index of {role} repeats a name; give each one weight.")
+            raise _refusal(role, "The index of {role} repeats a name; give each one weight.")
         weights = weights.to_dict()
     if isinstance(weights, Mapping):
         position = {name: at for at, name in enumerate(names)}
         places = [position.get(str(key), position.get(_name(key))) for key in weights]
         if None in places:
             key = list(weights)[places.index(None)]
-            raise InputError(f"{role} names {key!r}, which is unknown.{suggestion(key, names)}")
+            raise _refusal(
+                role,
+                "{role} names {key!r}, which is unknown.{nearest}",
+                key=key,
+                nearest=suggestion(key, names),
+            )
         weights = list(weights.values())
     try:
         values = np.asarray(weights, dtype=np.float64)
     except (TypeError, ValueError):
-        raise InputError(f"{role} must be numbers, or a mapping from names to numbers.") from None
+        raise _refusal(
+            role, "{role} must be numbers, or a mapping from names to numbers."
+        ) from None
     result = defaults.copy()
     if values.ndim and values.shape != result[places].shape:
-        raise InputError(
-            f"{role} has {values.size} values for {len(defaults)} terms; give one each."
+        raise _refusal(
+            role,
+            "{role} has {given} values for {count} terms; give one each.",
+            given=values.size,
+            count=len(defaults),
         )
     if not (np.isfinite(values) & (values >= 0)).all():
-        raise InputError(f"{role} must be finite and at least 0, where 0 means unpenalised.")
+        raise _refusal(role, "{role} must be finite and at least 0, where 0 means unpenalised.")
     if ((values > 0) & ((values < SMALLEST) | (values > LARGEST))).any():
-        raise InputError(
-            f"{role} must be 0, or between {SMALLEST:g} and {LARGEST:g}; rescale them."
+        raise _refusal(
+            role, f"{{role}} must be 0, or between {SMALLEST:g} and {LARGEST:g}; rescale them."
         )
     result[places] = values
     return result

@@ -11,7 +11,7 @@ from pystabs._families import DEFAULT, FAMILIES
 from pystabs._inputs.limits import require_memory
 from pystabs._inputs.matrix import Matrix, as_matrix
 from pystabs._inputs.missing import find_gaps, refusal
-from pystabs._inputs.responses import named
+from pystabs._inputs.roles import named
 from pystabs._inputs.settings import choice, count, number
 from pystabs._matrix.design import Design
 from pystabs._public import public

@@ -20,11 +20,12 @@ def read_labelled(
 ) -> Grid:
     """Read with one of pyreadstat's functions, which makes the declared missing codes NaN."""
     read = getattr(LIBRARY.load(), reader)
+    encoding = {"encoding": layout.encoding} if layout.encoding else {}
     with source.as_file() as path, parsing("file"):
-        _, about = read(path, metadataonly=True, encoding=layout.encoding)
+        _, about = read(path, metadataonly=True, **encoding)
         promised = about.number_rows or 0  # Some files do not say.
         check_room(promised, about.number_columns)
-        frame, about = read(path, encoding=layout.encoding)
+        frame, about = read(path, **encoding)
     if len(frame) < promised:
         raise damaged("file", f"it has {len(frame):,} of {promised:,} rows")
     labels = dict(about.variable_value_labels)

@@ -1,9 +1,13 @@
-"""R's .rds and .RData files, holding a data frame, a matrix or a vector."""
+"""R's .rds and .RData files, holding a data frame, a matrix or a vector.
+
+rdata parses them. Its conversion is not used: it flattens a matrix of text, and stops at any
+object of a workspace that it does not know, wanted or not.
+"""
 
 import re
-import warnings
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,25 +23,61 @@ from pystabs.io._source import Source
 
 _LIBRARY = Library("rdata", "rdata")
 _WORKSPACE = rb"RD[XA][23]\n"
+_VECTORS = ("LGL", "INT", "REAL", "STR")
+_LATIN1 = 1 << 2  # Among the flags of a string.
 
 
-class _Classed(NamedTuple):
-    """An R object with its attributes, which rdata's own conversions would lose."""
+@dataclass
+class _Object:
+    """A node of rdata's tree."""
 
-    values: Any
-    attributes: Mapping[str, Any]
+    node: Any
+    encoding: str
 
     @property
-    def classes(self) -> list[str]:
-        return list(self.attributes["class"])
+    def type(self) -> str:
+        return self.node.info.type.name
 
+    @cached_property
+    def attributes(self) -> dict[str, "_Object"]:
+        return self.pairs(self.node.attributes)
 
-class _EveryClass(dict[Any, Any]):
-    def get(self, *_: Any) -> Any:
-        return _Classed
+    def pairs(self, node: Any) -> dict[str, "_Object"]:
+        found = {}
+        while node is not None and node.info.type.name == "LIST":
+            symbol = node.tag.referenced_object or node.tag
+            found[self._text(symbol.value)] = _Object(node.value[0], self.encoding)
+            node = node.value[1]
+        return found
 
-    def __missing__(self, name: Any) -> Any:
-        return _Classed
+    def texts(self, attribute: str) -> list[Any]:
+        return self.attributes[attribute].cells.to_pylist() if attribute in self.attributes else []
+
+    @property
+    def items(self) -> list["_Object"]:
+        return [_Object(node, self.encoding) for node in self.node.value]
+
+    @property
+    def cells(self) -> pa.Array:
+        """A matrix comes column by column."""
+        values = self.node.value
+        if self.type == "STR":
+            return pa.array(map(self._text, values), pa.large_string())
+        if self.type not in _VECTORS:
+            return pa.array([])
+        mask = np.ma.getmaskarray(values) if np.ma.is_masked(values) else None
+        return pa.array(np.ma.getdata(values), mask=mask, from_pandas=mask is None)
+
+    def _text(self, node: Any) -> Any:
+        encoding = "latin-1" if node.info.gp & _LATIN1 else self.encoding
+        return None if node.value is None else node.value.decode(encoding)
+
+    @property
+    def n_axes(self) -> int:
+        """2 for a table, 1 for a vector, and anything else for what is neither."""
+        if "data.frame" in self.texts("class"):
+            return 2
+        return (len(self.texts("dim")) or 1) if self.type in _VECTORS else 0
 
 
 def recognises(source: Source) -> bool:
@@ -45,113 +85,89 @@ def recognises(source: Source) -> bool:
 
 
 def read_cells(source: Source, layout: Layout) -> Grid:
-    rdata, content = _LIBRARY.load(), source.content()
+    parser, content = _LIBRARY.load().parser, source.content()
     is_workspace = bool(re.match(_WORKSPACE, content))
-    with parsing("R file"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="rdata")  # About objects that are not read.
-        parsed = rdata.parser.parse_data(content, extension=".rda" if is_workspace else ".rds")
-        encoding = {"default_encoding": layout.encoding} if layout.encoding else {}
-        found = rdata.conversion.convert(parsed, _EveryClass(), **encoding)
-    if isinstance(found, dict):  # A workspace, or a list of tables.
-        found = _choose(found, layout.sheet)
-    elif layout.sheet is not None:
-        raise refusal("it holds one object; leave out {sheet}.")
-    if not _is_table(found):
-        kind = found.classes[0] if isinstance(found, _Classed) else "list or S4 object"
-        raise InputError(
-            f"it holds an R {kind}, not a table; convert it with as.data.frame() or as.matrix(), "
-            "and save that."
-        )
-    rows, columns = _frame(found) if isinstance(found, _Classed) else _matrix(found)
-    return grid_of([("", pa.array(rows)), *columns] if len(rows) else columns)
+    with parsing("R file"):
+        parsed = parser.parse_data(content, extension=".rda" if is_workspace else ".rds")
+        native = (parsed.extra.encoding or "utf-8").replace("ANSI_X3.4-1968", "utf-8")
+        found = _Object(parsed.object, layout.encoding or native)
+        if is_workspace:
+            found = _choose(found.pairs(found.node), layout.sheet)
+        elif found.type == "VEC" and not found.texts("class") and (names := found.texts("names")):
+            found = _choose(dict(zip(names, found.items, strict=True)), layout.sheet)
+        elif layout.sheet is not None:
+            raise refusal("it holds one object; leave out {sheet}.")
+        if found.n_axes not in (1, 2):
+            raise InputError(
+                f"it holds an R {[*found.texts('class'), 'list or array'][0]}, not a table; "
+                "convert it with as.data.frame() or as.matrix(), and save that."
+            )
+        rows, columns = _frame(found) if found.type == "VEC" else _matrix(found, None)
+    return grid_of([("", rows), *columns] if len(rows) else columns)
 
 
-def _is_table(found: Any) -> bool:
-    if isinstance(found, _Classed):
-        return "data.frame" in found.classes
-    return getattr(found, "ndim", 0) in (1, 2)
-
-
-def _choose(objects: dict[str, Any], sheet: str | int | None) -> Any:
-    tables = [str(name) for name, found in objects.items() if _is_table(found)]
+def _choose(objects: dict[str, _Object], sheet: str | int | None) -> _Object:
     if sheet is not None and str(sheet) in objects:
         return objects[str(sheet)]
-    oblong = [name for name in tables if getattr(objects[name], "ndim", 2) == 2] or tables
-    if sheet is None and len(oblong) == 1:
-        return objects[oblong[0]]
+    tables = [name for name, each in objects.items() if each.n_axes == 2]
+    tables = tables or [name for name, each in objects.items() if each.n_axes == 1]
+    if sheet is None and len(tables) == 1:
+        return objects[tables[0]]
     if not tables:
         raise InputError("it holds no data frame or matrix; make one with as.data.frame().")
     raise refusal(
         "{absent}it holds the tables {names}; choose one, as in {setting}.",
         absent="" if sheet is None else f"there is no object {show(sheet)}, but ",
-        names=some(oblong, 6),
-        setting=option("sheet", oblong[0]),
+        names=some(tables, 6),
+        setting=option("sheet", tables[0]),
     )
 
 
-def _frame(frame: _Classed) -> tuple[list[str], list[Column]]:
-    rows = frame.attributes.get("row.names", [])
-    is_automatic = np.ma.is_masked(rows)  # R stores 1:n as NA and n.
-    names = [str(name) for name in frame.attributes["names"]]
-    if len(names) > len(frame.values):
-        repeated = pd.Index(names)[pd.Index(names).duplicated()].unique()
-        raise InputError(f"column names are repeated: {some(repeated)}; rename them.")
+def _frame(frame: _Object) -> tuple[pa.Array, list[Column]]:
+    rows = frame.attributes["row.names"].cells
     columns = []
-    for name, column in zip(names, frame.values.values(), strict=True):
-        while isinstance(column, _Classed) and column.classes == ["AsIs"]:
-            column = column.values
-        if getattr(column, "ndim", 1) == 2:  # Such as the result of scale().
-            inner = _matrix(column)[1]
-            columns += [(name if len(inner) == 1 else f"{name}.{own}", c) for own, c in inner]
-        else:
-            columns.append(_column(name, column))
-    return [] if is_automatic else [str(row) for row in rows], columns
-
-
-def _matrix(matrix: Any) -> tuple[list[str], list[Column]]:
-    """rdata gives a matrix or vector with names as an xarray."""
-    labels = [
-        [str(label) for label in matrix.coords[axis].values] if axis in matrix.coords else []
-        for axis in getattr(matrix, "dims", ())
-    ]
-    rows, names = [*labels, [], []][:2]
-    values = matrix.values if labels else matrix
-    values = values.reshape(len(values), -1)
-    names = names or [f"V{at + 1}" for at in range(values.shape[1])]
-    return rows, [_column(name, values[:, at]) for at, name in enumerate(names)]
-
-
-def _column(name: str, column: Any) -> Column:
-    if not isinstance(column, _Classed):
-        if not hasattr(column, "dtype"):
+    for name, column in zip(frame.texts("names"), frame.items, strict=True):
+        if column.type not in _VECTORS:
             raise InputError(f"column {show(name)} is a list, not numbers or text; remove it.")
-        values = column.values if hasattr(column, "dims") else column
-        mask = np.ma.getmaskarray(values) if np.ma.is_masked(values) else None
-        return name, pa.array(np.ma.getdata(values), mask=mask, from_pandas=True)
-    values, classes, attributes = column.values, column.classes, column.attributes
+        columns += _matrix(column, name)[1]
+    return rows[:0] if rows.null_count else rows, columns  # R stores the rows 1:n as NA and n.
+
+
+def _matrix(matrix: _Object, name: str | None) -> tuple[pa.Array, list[Column]]:
+    """Return a vector's or a matrix's row names and columns. `name` is its own in a data frame."""
+    cells, own = matrix.cells, matrix.attributes
+    n_rows, n_columns = [*(matrix.texts("dim") or [len(cells)]), 1][:2]
+    axes = [each.cells for each in own["dimnames"].items] if "dimnames" in own else []
+    rows = own["names"].cells if "names" in own else axes[0] if axes else pa.array([])
+    names = axes[1].to_pylist() if len(axes) > 1 else []
+    names = names or [f"V{at + 1}" for at in range(n_columns)]
+    if name is not None:
+        names = [name] if n_columns == 1 else [f"{name}.{inner}" for inner in names]
+    parts = (cells[at * n_rows : (at + 1) * n_rows] for at in range(n_columns))
+    return rows, [_column(n or "", part, matrix) for n, part in zip(names, parts, strict=True)]
+
+
+def _column(name: str, cells: pa.Array, owner: _Object) -> Column:
+    """Give the cells the meaning of their owner's class."""
+    classes = owner.texts("class")
     if "factor" in classes:
-        codes = np.ma.filled(np.ma.asarray(values), 0) - 1
-        levels = ["NA" if level is None else str(level) for level in attributes["levels"]]
+        levels = ["NA" if level is None else level for level in owner.texts("levels")]
+        codes = cells.fill_null(0).to_numpy() - 1
         return name, pa.array(pd.Categorical.from_codes(codes, levels))
     if "integer64" in classes:  # bit64 keeps integers in the bits of doubles.
-        whole = np.ma.getdata(values).view(np.int64)
+        whole = np.ma.getdata(owner.node.value).view(np.int64)
         return name, pa.array(whole, mask=whole == np.iinfo(np.int64).min)
-    plain = _column(name, values)[1].to_pandas()
     if "Date" in classes or "POSIXct" in classes:
-        moments = pd.to_datetime(plain, unit="D" if "Date" in classes else "s")
+        moments = pd.to_datetime(cells.to_pandas(), unit="D" if "Date" in classes else "s")
         return name, pa.array(moments.dt.date if "Date" in classes else moments, from_pandas=True)
     if "haven_labelled" in classes:
-        low, high = attributes.get("na_range", (np.inf, np.inf))
-        is_missing = plain.isin(np.asarray(attributes.get("na_values", [])))
-        plain = plain.mask(is_missing | (plain.between(low, high) if low < np.inf else False))
-        known = attributes.get("labels")
-        texts = known.coords[known.dims[0]].values if hasattr(known, "dims") else []
-        return labelled(
-            name,
-            plain,
-            dict(zip(np.asarray(known).tolist(), texts, strict=True)) if len(texts) else {},
-        )
-    return name, pa.array(plain, from_pandas=True)
+        values = cells.to_pandas()
+        values = values.mask(values.isin(owner.texts("na_values")))
+        if span := owner.texts("na_range"):
+            values = values.mask(values.between(*span))
+        texts = owner.attributes["labels"].texts("names") if owner.texts("labels") else []
+        return labelled(name, values, dict(zip(owner.texts("labels"), texts, strict=True)))
+    return name, cells
 
 
 FORMAT = Format("an R data file", recognises, cells=read_cells, options={"sheet", "encoding"})

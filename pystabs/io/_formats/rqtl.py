@@ -1,7 +1,10 @@
-"""A cross in R/qtl's CSV. Below the header, markers have a chromosome and may have a position."""
+"""A cross in R/qtl's CSV. Below the header, markers have a chromosome and may have a position.
+
+The rotated form, with a row for each marker, is read too.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -28,16 +31,9 @@ _PARTIAL = ("C", "D")  # "Not AA" and "not BB".
 _CHROMOSOME = re.compile(r"(?i)(chr)?(\d+[a-z]?|[XYZW]|[IVX]+|M|MT|un)")
 
 
-def recognises(source: Source) -> bool:
-    """Under the phenotypes the second row is blank. Under the markers it is full, unlike data."""
-    rows = [
-        [
-            cell.strip(' "')
-            for cell in re.split("[,;\t]" if "\t" in line or ";" not in line else ";", line)
-        ]
-        for line in source.first_lines[:5]
-    ]
-    if len(rows) < 4 or rows[1][0] or len(rows[1]) < 2 or not rows[0][0]:
+def _is_cross(rows: Sequence[Sequence[str]]) -> bool:
+    """The second row is blank under the phenotypes, and names chromosomes above the calls."""
+    if len(rows) < 4 or len(rows[1]) < 2 or rows[1][0] or not rows[0][0]:
         return False
     first = next((at for at, cell in enumerate(rows[1]) if cell), 0)
     chromosomes = [cell for cell in rows[1][first:] if cell]
@@ -46,11 +42,31 @@ def recognises(source: Source) -> bool:
     return are_letters and bool(chromosomes) and all(map(_CHROMOSOME.fullmatch, chromosomes))
 
 
+def _first_cells(source: Source, n_rows: int | None, n_columns: int | None) -> list[list[str]]:
+    mark = max(",;\t", key=source.start.partition("\n")[0].count)
+    rows = (line.split(mark)[:n_columns] for line in source.first_lines[:n_rows])
+    return [[cell.strip(' "') for cell in row] for row in rows]
+
+
+def _is_rotated(source: Source) -> bool:
+    rows = [row for row in _first_cells(source, None, 4) if len(row) == 4]
+    return _is_cross(list(zip(*rows, strict=True)))
+
+
+def recognises(source: Source) -> bool:
+    return _is_cross(_first_cells(source, 4, None)) or _is_rotated(source)
+
+
 class _Cross:
     """The samples' rows, and the map that stands above them."""
 
     def __init__(self, source: Source, layout: Layout) -> None:
         grid = delimited.table_from(source, layout, r'[^\s,;"]')
+        if _is_rotated(source):
+            find_table(grid, None)  # Which refuses a row that is cut short.
+            width = grid.codes.shape[1]
+            lines, widths = np.arange(1, width + 1), np.full(width, len(grid.codes))
+            grid = replace(grid, codes=grid.codes.T.copy(), lines=lines, widths=widths)
         names, chromosomes, third = (grid.words[codes] for codes in grid.codes[:3])
         self.markers = [at for at, chromosome in enumerate(chromosomes) if chromosome]
         self.chromosomes = [chromosomes[at] for at in self.markers]

@@ -15,7 +15,9 @@ def recognises(source: Source) -> bool:
 
 
 def read_cells(source: Source, layout: Layout) -> Grid:
-    return read_labelled(source, layout, "read_por" if _is_portable(source) else "read_sav")
+    if _is_portable(source):  # It states its own table of characters.
+        return read_labelled(source, Layout(), "read_por")
+    return read_labelled(source, layout, "read_sav")
 
 
 FORMAT = Format("an SPSS file", recognises, cells=read_cells, options={"encoding"})

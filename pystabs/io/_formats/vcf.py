@@ -10,22 +10,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from pystabs._inputs.genotypes import MISSING_CALL
 from pystabs._typing import Ints
 from pystabs.errors import InputError
 from pystabs.io._cells.grid import tidy_name
 from pystabs.io._formats.format import Format, Library
-from pystabs.io._messages import damaged, parsing, reason, refusal
+from pystabs.io._formats.vcf_calls import count_allele
+from pystabs.io._messages import damaged, parsing, reason
 from pystabs.io._samples import Samples
-from pystabs.io._snps.alleles import copies_by_genotype
 from pystabs.io._snps.file import Block, GenotypeFile, batch_size, snp_table
 from pystabs.io._source import Source
 
 _LIBRARY = Library("cyvcf2", "cyvcf2")
 _END_OF_BGZF = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-_UNCALLED, _ABSENT = -1, -2  # In cyvcf2, an allele written "." and one past a sample's ploidy.
 _TAIL = 1 << 12
 
 
@@ -59,7 +56,8 @@ class VcfFile(GenotypeFile):
             is_native = file.read(3) in (b"\x1f\x8b\x08", b"BCF", b"##f")
         with nullcontext(str(path.absolute())) if is_native else self.source.as_file() as name:
             try:
-                reader = library.VCF(name, lazy=True, samples=None if with_calls else [])
+                # Not lazily: cyvcf2 then crashes when asked for a record's FORMAT.
+                reader = library.VCF(name, samples=None if with_calls else [])
             except Exception as error:
                 raise InputError(
                     f"its header cannot be read ({reason(error)}); it is cut short, a sample is "
@@ -123,91 +121,7 @@ class VcfFile(GenotypeFile):
         for variant, allele in zip(self._variants[columns], self._alleles[columns], strict=True):
             if variant > at:
                 record, at = next(islice(records, variant - at - 1, None)), variant
-            yield _count(record, allele, dosages)
-
-
-def _count(record: Any, allele: int, dosages: bool | None) -> Block:
-    fields = record.FORMAT
-    calls = _calls(record) if "GT" in fields else None
-    field = next((name for name in ("DS", "HDS") if name in fields), None)
-    if field is None and "GP" in fields and (dosages or calls is None):
-        field = "GP"  # Not by default, since some callers write it on the phred scale.
-    if calls is not None and (dosages is False or (field is None and not dosages)):
-        return _copies(calls, allele)
-    if field is None:
-        raise refusal(
-            "the variant at {place} has only the fields {fields}; "
-            + ("leave out {dosages} to read its calls." if dosages else "it needs GT, DS or GP."),
-            place=f"{record.CHROM}:{record.POS}",
-            fields=":".join(fields),
-        )
-    values = _dosages(record, field, allele)
-    if calls is None:
-        return values
-    if field == "DS":
-        is_haploid = calls[1] == _ABSENT
-        # Some programs have doubled a haploid dosage already.
-        values[is_haploid] *= 1 if (values[is_haploid] > 1).any() else 2
-    # PLINK 2 writes a dosage only where it differs from the call.
-    return np.where(np.isnan(values), _copies(calls, allele), values)
-
-
-def _calls(record: Any) -> NDArray[np.int16]:
-    """Return each sample's two alleles, as two rows. cyvcf2's `gt_types` would miscount them."""
-    calls = record.genotype.array()[:, :-1].T  # The last column is the phase.
-    place = f"{record.CHROM}:{record.POS}"
-    if len(calls) > 2 and (calls[2:] != _ABSENT).any():
-        raise InputError(
-            f"the variant at {place} has a call of more than two alleles; give polyploid "
-            "genotypes as a table of counts."
-        )
-    calls = np.ascontiguousarray(calls[:2])
-    if calls.max() > len(record.ALT):
-        raise InputError(f"a call at {place} names an allele that ALT does not list; mend it.")
-    return calls if len(calls) == 2 else np.vstack([calls, np.full_like(calls, _ABSENT)])
-
-
-def _copies(calls: NDArray[np.int16], allele: int) -> NDArray[np.int8]:
-    """A haploid call counts twice, as in PLINK. A half call is missing."""
-    first, second = calls
-    second = np.where(second == _ABSENT, first, second)
-    copies = (first == allele).view(np.int8) + (second == allele).view(np.int8)
-    copies[np.minimum(first, second) <= _UNCALLED] = MISSING_CALL
-    return copies
-
-
-def _dosages(record: Any, field: str, allele: int) -> NDArray[np.float32]:
-    values, place = record.format(field), f"{record.CHROM}:{record.POS}"
-    if values.dtype.kind not in "fi":
-        raise InputError(
-            f"the header does not declare {field} as Type=Float; add its ##FORMAT line."
-        )
-    is_absent = values < -(2**30) if values.dtype.kind == "i" else np.isnan(values)
-    values = np.where(is_absent, np.nan, values).astype(np.float32)
-    n_given, n_alleles = np.count_nonzero(~is_absent, axis=1), max(len(record.ALT), 1) + 1
-    dosages = np.full(len(values), np.nan, np.float32)
-    for count in np.unique(n_given[n_given > 0]):
-        given = values[n_given == count, :count]
-        if field == "DS" and count == n_alleles - 1:
-            found = given[:, allele - 1]
-        elif field == "HDS" and n_alleles == 2 and count <= 2:
-            found = 2 * given.mean(axis=1)
-        elif field == "GP" and count in (n_alleles, n_alleles * (n_alleles + 1) // 2):
-            if np.abs(given.sum(axis=1) - 1).max() > 0.05:
-                raise InputError(
-                    f"the values of GP at {place} are not probabilities; use GT or DS."
-                )
-            ploidy = 1 if count == n_alleles else 2
-            found = given @ copies_by_genotype(n_alleles, ploidy)[:, allele]
-        else:
-            raise refusal(
-                "{field} at {place} does not have a value for each allele; mend it, or read the "
-                "calls with {dosages:False}.",
-                field=field,
-                place=place,
-            )
-        dosages[n_given == count] = found
-    return dosages
+            yield count_allele(record, allele, dosages)
 
 
 FORMAT = Format("a VCF or BCF file", recognises, genotypes=VcfFile)
