@@ -51,7 +51,8 @@ def parsing(kind: str) -> Iterator[None]:
 
 
 def damaged(kind: str, sign: str) -> InputError:
-    return InputError(f"the {kind} is cut short or damaged ({sign}); copy or save it again.")
+    sign = f" ({sign})" if sign else ""
+    return InputError(f"the {kind} is cut short or damaged{sign}; copy or save it again.")
 
 
 def refusal(template: str, /, **values: object) -> InputError:

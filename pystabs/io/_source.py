@@ -83,10 +83,11 @@ class Source:
         return as_utf8(self.content(), encoding)
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Yield the lines that are not blank, with their numbers. Plain text is streamed."""
-        is_plain = self.head.isascii() and b"\0" not in self.head
-        with self.open() if is_plain else BytesIO(self.text()) as stream:
-            text = TextIOWrapper(stream, "utf-8", "backslashreplace")
+        """Yield the lines that are not blank, with their numbers. UTF-8 is streamed."""
+        is_small = len(self.head) < _HEAD  # And so cheap to check for a code page.
+        is_wide = b"\0" in self.head[:200]  # UTF-16 or UTF-32.
+        with BytesIO(self.text()) if is_small or is_wide else self.open() as stream:
+            text = TextIOWrapper(stream, "utf-8-sig", "backslashreplace")
             yield from ((n, line) for n, line in enumerate(text, 1) if not line.isspace())
 
     @contextmanager

@@ -6,13 +6,13 @@ import pytest
 
 from pystabs import InputError, InputWarning
 from pystabs.io import Genotypes, read_plink
-
-pytest.importorskip("bed_reader")
+from tests.needs_formats import needs_library
 
 
 @pytest.fixture
 def stem(tmp_path):
     """Three samples and three SNPs, encoded by hand: 00 is two copies, 10 one, 01 missing."""
+    needs_library("bed_reader")
     (tmp_path / "g.v1.bed").write_bytes(b"\x6c\x1b\x01" + bytes([0b111000, 0b000111, 0b101010]))
     (tmp_path / "g.v1.fam").write_text("f 007 0 0 1 -9\nf NA 0 0 1 -9\nf\tc\t0\t0\t1\t-9\n")
     (tmp_path / "g.v1.bim").write_text("1\trs1\t0\t5\tA\tC\n1 . 0 1e+05 A C\nX\trs3\t0\t7\tA\tC\n")
@@ -91,3 +91,10 @@ def test_windows_follow_position_within_a_chromosome():
         genotypes.windows(2, 3)
     snps["position"] = 0
     assert list(genotypes.windows(3)) == ["chr1:0-0", "chr1:0-0#2", "chrX:0-0"]
+
+
+def test_a_negative_position_is_left_out(stem):
+    stem.with_name("g.v1.bim").write_text("1 a 0 1 A C\n1 b 0 -2 A C\n1 c 0 0 A C\n")
+    with pytest.warns(InputWarning, match="1 of 3 SNPs: 1 with a negative position"):
+        genotypes = read_plink(stem)
+    assert genotypes.to_frame().to_dict("list") == {"a": [2, 1, 0], "c": [1, 1, 1]}

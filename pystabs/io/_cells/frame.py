@@ -83,6 +83,7 @@ def to_frame(table: Table, choices: Choices, *, only_samples: bool = False) -> p
         placeholders.warn_of_levels(table, np.flatnonzero(columns.text).tolist())
         if not table.follows_plink and table.individual is None:
             placeholders.warn_of_numbers(frame)
+        placeholders.warn_of_labelled_codes(frame, schema.labelled_codes)
         _warn_of_sums(frame, table)
         if schema.numbers is not None:
             frame = _with_numbers(frame, schema.numbers, choices)

@@ -57,6 +57,23 @@ def warn_of_numbers(frame: pd.DataFrame) -> None:
         _warn(f"{least[names[0]]:g}", "a number", names)
 
 
+def warn_of_labelled_codes(frame: pd.DataFrame, codes: dict[str, dict[float, str]]) -> None:
+    """Point out a code such as 99 for "refused" among measurements."""
+    found = [
+        (name, code, label)
+        for name, own in codes.items()
+        for code, label in (own.items() if name in frame.columns else ())
+        if frame[name].dtype.kind == "f" and (frame[name] == code).any()
+    ]
+    if found:
+        warn(
+            "labelled codes were read as numbers, among values with no label: {codes}; if one "
+            "means no value, pass it as in {setting}.",
+            codes=some([f"{name}: {code:g} = {label}" for name, code, label in found]),
+            setting=option("na_values", f"{found[0][1]:g}"),
+        )
+
+
 def _warn(text: str, kind: str, names: list[str]) -> None:
     warn(
         "{text} was read as {kind} in {names}; if it means no value, pass {setting}.",

@@ -27,7 +27,7 @@ def read_cells(source: Source, layout: Layout) -> Grid:
             f"{found[0]:,} and {found[1]:,}; it is cut short, or that line needs mending."
         )
     grid.schema.id_column, grid.schema.features_in_rows = names[0], True
-    grid.schema.about_features.update(names[1 : 1 + n_about_genes])
+    grid.schema.about_features.update(names[: 1 + n_about_genes])
     grid.schema.about_samples.update(grid.words[grid.codes[1 : 1 + n_about_samples, 0]])
     if n_about_samples:  # The Connectivity Map, which made the format, writes -666 for no value.
         about_samples = grid.codes[1 : 1 + n_about_samples]

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from pystabs.io._cells.grid import Grid, check_room
+from pystabs.io._cells.grid import Grid, check_room, tidy_name
 from pystabs.io._cells.typed import Column, grid_of
 from pystabs.io._formats.format import Layout, Library
-from pystabs.io._messages import damaged, option, parsing, show, some, warn
+from pystabs.io._messages import damaged, parsing
 from pystabs.io._source import Source
 
 LIBRARY = Library("pyreadstat", "pyreadstat")
@@ -29,13 +29,27 @@ def read_labelled(
     if len(frame) < promised:
         raise damaged("file", f"it has {len(frame):,} of {promised:,} rows")
     labels = dict(about.variable_value_labels)
-    for name, label_set in about.variable_to_label.items() if label_sets else ():
-        labels[name] = (label_sets or {}).get(label_set, {})
-    return grid_of([labelled(name, frame[name], labels.get(name, {})) for name in frame.columns])
+    if label_sets:
+        labels |= {name: label_sets.get(own, {}) for name, own in about.variable_to_label.items()}
+    return labelled_grid([(name, column) for name, column in frame.items()], labels)
 
 
-def labelled(name: str, column: pd.Series, labels: Labels) -> Column:
+def labelled_grid(columns: list[tuple[str, Any]], labels: dict[str, Labels]) -> Grid:
+    """Return series or Arrow arrays as cells, given the value labels of some of them."""
+    grid = grid_of([_labelled(name, cells, labels.get(name, {})) for name, cells in columns])
+    for name, own in labels.items():
+        if tidy_name(name) not in grid.schema.factors:
+            numeric = {code: text for code, text in own.items() if not isinstance(code, str)}
+            grid.schema.labelled_codes[tidy_name(name)] = numeric
+    return grid
+
+
+def _labelled(name: str, cells: Any, labels: Labels) -> Column:
     """Make a factor of a column whose every value has a label, with levels in the codes' order."""
+    cells = pa.array(cells, from_pandas=True)
+    if not labels:
+        return name, cells
+    column = cells.to_pandas()
     values = sorted(column.dropna().unique().tolist())
     values = [value for value in values if value != ""]
     named = [value for value in values if value in labels]
@@ -47,12 +61,4 @@ def labelled(name: str, column: pd.Series, labels: Labels) -> Column:
         ]
         codes = pd.Index(values).get_indexer(column)
         return name, pa.array(pd.Categorical.from_codes(codes, levels))
-    if named and not isinstance(named[0], str):
-        warn(
-            "column {name} was read as numbers, though some of its values have labels ({labels}); "
-            "if one means no value, pass it as in {setting}.",
-            name=show(name),
-            labels=some([f"{value:g} = {labels[value]}" for value in named]),
-            setting=option("na_values", f"{named[-1]:g}"),
-        )
-    return name, pa.array(column, from_pandas=True)
+    return name, cells

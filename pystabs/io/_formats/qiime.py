@@ -19,7 +19,7 @@ def read_cells(source: Source, layout: Layout) -> Grid:
     grid = delimited.table_from(source, layout, _HEADER)
     names = grid.words[grid.codes[0]]
     grid.schema.id_column, grid.schema.features_in_rows = names[0], True
-    grid.schema.about_features.update(filter(_LINEAGE.fullmatch, names))
+    grid.schema.about_features.update(names[:1], filter(_LINEAGE.fullmatch, names))
     return grid
 
 

@@ -15,9 +15,9 @@ import pyarrow as pa
 
 from pystabs.errors import InputError
 from pystabs.io._cells.grid import Grid
-from pystabs.io._cells.typed import Column, grid_of
+from pystabs.io._cells.typed import Column
 from pystabs.io._formats.format import Format, Layout, Library
-from pystabs.io._formats.labelled import labelled
+from pystabs.io._formats.labelled import Labels, labelled_grid
 from pystabs.io._messages import option, parsing, refusal, show, some
 from pystabs.io._source import Source
 
@@ -103,7 +103,8 @@ def read_cells(source: Source, layout: Layout) -> Grid:
                 "convert it with as.data.frame() or as.matrix(), and save that."
             )
         rows, columns = _frame(found) if found.type == "VEC" else _matrix(found, None)
-    return grid_of([("", rows), *columns] if len(rows) else columns)
+        labels = _value_labels(found)
+    return labelled_grid([("", rows), *columns] if len(rows) else columns, labels)
 
 
 def _choose(objects: dict[str, _Object], sheet: str | int | None) -> _Object:
@@ -165,9 +166,18 @@ def _column(name: str, cells: pa.Array, owner: _Object) -> Column:
         values = values.mask(values.isin(owner.texts("na_values")))
         if span := owner.texts("na_range"):
             values = values.mask(values.between(*span))
-        texts = owner.attributes["labels"].texts("names") if owner.texts("labels") else []
-        return labelled(name, values, dict(zip(owner.texts("labels"), texts, strict=True)))
+        return name, pa.array(values, from_pandas=True)
     return name, cells
+
+
+def _value_labels(frame: _Object) -> dict[str, Labels]:
+    """Return the labels that haven keeps with a column from Stata, SPSS or SAS."""
+    columns = zip(frame.texts("names"), frame.items, strict=True) if frame.type == "VEC" else ()
+    return {
+        name: dict(zip(each.texts("labels"), each.attributes["labels"].texts("names"), strict=True))
+        for name, each in columns
+        if "haven_labelled" in each.texts("class") and each.texts("labels")
+    }
 
 
 FORMAT = Format("an R data file", recognises, cells=read_cells, options={"sheet", "encoding"})

@@ -16,14 +16,15 @@ from pystabs.errors import InputError
 from pystabs.io._cells.grid import tidy_name
 from pystabs.io._formats.format import Format, Library
 from pystabs.io._formats.vcf_calls import count_allele
-from pystabs.io._messages import damaged, parsing, reason
+from pystabs.io._messages import damaged, parsing, reason, show
 from pystabs.io._samples import Samples
 from pystabs.io._snps.file import Block, GenotypeFile, batch_size, snp_table
 from pystabs.io._source import Source
 
 _LIBRARY = Library("cyvcf2", "cyvcf2")
 _END_OF_BGZF = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-_TAIL = 1 << 12
+_N_FIXED = 9  # The fields from CHROM to FORMAT.
+Variant = tuple[str, int, str, str, str]  # The first five.
 
 
 def recognises(source: Source) -> bool:
@@ -75,52 +76,72 @@ class VcfFile(GenotypeFile):
                 except StopIteration:
                     return
                 except Exception as error:
-                    sign = f"the variant after {place} cannot be read"
-                    raise damaged("file", sign) from error
+                    raise damaged("file", f"the variant after {place} cannot be read") from error
                 place = f"{record.CHROM}:{record.POS}"
                 yield record
 
     def list_snps(self) -> pd.DataFrame:
-        self._check_end()
-        names, chromosomes, positions, counted, others = [], [], [], [], []
+        self._check_last_block()
+        is_binary = self.source.head.startswith(b"BCF")
+        chromosomes, positions, names, others, counted = [], [], [], [], []
         with parsing("file"):
-            for record in self._records(with_calls=False):
-                names.append(record.ID or ".")
-                chromosomes.append(sys.intern(record.CHROM))
-                positions.append(record.POS)
-                counted.append(",".join(record.ALT) or ".")
-                others.append(record.REF)
+            for chromosome, position, name, ref, alt in (
+                self._binary_variants() if is_binary else self._text_variants()
+            ):
+                chromosomes.append(sys.intern(chromosome))
+                positions.append(position)
+                names.append(name)
+                others.append(ref)
+                counted.append(alt)
         if not names:
             raise InputError("it has a header but no variants; check that the export finished.")
         snps = snp_table(names, chromosomes, positions, counted, others)
-        self._variants, self._alleles = snps["variant"].to_numpy(), snps["number"].to_numpy()
+        self._columns = snps[["variant", "number", "position"]].to_numpy()
         return snps
 
-    def _check_end(self) -> None:
-        """htslib only warns of a file that stops between two blocks or within its last call."""
+    def _binary_variants(self) -> Iterator[Variant]:
+        for each in self._records(with_calls=False):
+            yield each.CHROM, each.POS, each.ID or ".", each.REF, ",".join(each.ALT) or "."
+
+    def _text_variants(self) -> Iterator[Variant]:
+        """htslib would pass over surplus calls, and over a last call that is cut short."""
+        n_fields = _N_FIXED + len(self.samples)
+        for line, text in self.source.lines():
+            if text.startswith("#"):
+                continue
+            if (found := text.count("\t") + 1) != n_fields:
+                raise damaged("file", f"line {line} has {found:,} fields, not {n_fields:,}")
+            chromosome, position, name, ref, alt, _ = text.split("\t", 5)
+            if not position.isdecimal():
+                raise InputError(f"line {line} has the position {show(position)}; mend it.")
+            if not text.endswith("\n") and not re.search(r"\tGT\t(.*\t)?[\d.]+[/|][\d.]+$", text):
+                raise InputError(
+                    "the last line has no end, so the file may be cut short; copy it again, or add "
+                    "a line break if it is whole."
+                )
+            yield chromosome, int(position), name, ref, alt
+
+    def _check_last_block(self) -> None:
+        """A file from bgzip that stops between two blocks would pass for whole."""
         with self.source.path.open("rb") as file:
             start = file.read(16)
-            file.seek(max(file.seek(0, 2) - _TAIL, 0))
-            end = file.read()
-        if start[:4] == _END_OF_BGZF[:4] and start[12:14] == b"BC":
-            if not end.endswith(_END_OF_BGZF):
+            file.seek(max(file.seek(0, 2) - len(_END_OF_BGZF), 0))
+            if start[:4] + start[12:14] == b"\x1f\x8b\x08\x04BC" and file.read() != _END_OF_BGZF:
                 raise damaged("file", "bgzip's mark of the end is absent")
-        elif start.startswith(b"##f") and not end.endswith(b"\n"):
-            last = end.rpartition(b"\t")[2]
-            if not re.fullmatch(rb"[\d.]+[/|][\d.]+\r?", last):
-                raise damaged("file", "the last line has no end")
 
     def blocks(self, rows: Ints, columns: Ints, dosages: bool | None) -> Iterator[Block]:
-        each = self._columns(columns, dosages)
+        each = self._counts(columns, dosages)
         with parsing("file"):
             while batch := list(islice(each, batch_size(len(self.samples)))):
                 yield np.array(batch).take(rows, axis=1)
 
-    def _columns(self, columns: Ints, dosages: bool | None) -> Iterator[Block]:
+    def _counts(self, columns: Ints, dosages: bool | None) -> Iterator[Block]:
         records, at, record = self._records(with_calls=True), -1, None
-        for variant, allele in zip(self._variants[columns], self._alleles[columns], strict=True):
+        for variant, allele, position in self._columns[columns]:
             if variant > at:
-                record, at = next(islice(records, variant - at - 1, None)), variant
+                record, at = next(islice(records, variant - at - 1, None), None), variant
+            if record is None or position != record.POS:
+                raise damaged("file", f"the variant at position {position} cannot be read")
             yield count_allele(record, allele, dosages)
 
 

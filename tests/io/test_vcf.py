@@ -1,0 +1,181 @@
+"""VCF, BGEN and .pgen files written by hand, for what the specifications allow and PLINK omits."""
+
+import bz2
+import gzip
+import sys
+
+import numpy as np
+import pytest
+
+from pystabs import InputError, InputWarning
+from pystabs.io import read_genotypes, read_samples, read_table
+from tests.cohort import HEADER
+from tests.needs_formats import needs_library
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*codes for a missing value")
+NO = np.nan
+
+
+def vcf(*records, samples="a b c d"):
+    """Each record is ALT, FORMAT and the calls."""
+    needs_library("cyvcf2")
+    lines = [
+        f"chr7 {at} . A {record.replace(' ', ' . . . ', 1)}" for at, record in enumerate(records, 1)
+    ]
+    return (HEADER + "\n".join([samples, *lines, ""]).replace(" ", "\t")).encode()
+
+
+@pytest.mark.parametrize(
+    ("record", "expected"),
+    [
+        ("G GT 0/0 0|1 1/0 1|1", [[0, 1, 1, 2]]),
+        ("G GT 0/. ./1 ./. .", [[NO, NO, NO, NO]]),
+        ("G GT 1 0 0/1 .", [[2, 0, 1, NO]]),
+        ("G GT 1 0 1 .", [[2, 0, 2, NO]]),
+        ("G,T GT 1/2 2/2 0/1 2", [[1, 0, 1, 0], [1, 2, 0, 2]]),
+        (". GT 0/0 0/0 ./. 0", [[0, 0, NO, 0]]),
+        ("G GT:DS 0/1:0.75 1:0.75 1/1 ./.:.", [[0.75, 1.5, 2, NO]]),
+        ("G GT:DS 0/1:0.75 1:1.75 0:0.25 .:0.5", [[0.75, 1.75, 0.25, 0.5]]),
+        ("G GT:DS 0/1:0.75 .:0.5 0/0:0 0/0:0", [[0.75, 0.5, 0, 0]]),
+        ("G DS 0.25 2 . 1", [[0.25, 2, NO, 1]]),
+        ("G,T DS 0.25,1 2,0 . 0,0", [[0.25, 2, NO, 0], [1, 0, NO, 0]]),
+        ("G GT:HDS 0|1:0.25,1 1:0.75 0|0:0,0 ./.:.", [[1.25, 1.5, 0, NO]]),
+        ("G GP 0.5,0.25,0.25 0.25,0.75 . 0,0,1", [[0.75, 1.5, NO, 2]]),
+        ("G,T GP 0,0,0,0,1,0 0,0,0,0.5,0,0.5 . .", [[1, 0, NO, NO], [1, 1.5, NO, NO]]),
+        ("G GT:GP 0/1:30,0,60 1/1:90,9,0 0/0:0,9,90 ./.:.", [[1, 2, 0, NO]]),
+    ],
+)
+def test_calls_and_dosages(written, record, expected):
+    found = read_genotypes(written(vcf(record))).to_frame()
+    np.testing.assert_array_equal(found.T, expected)
+
+
+def test_names_and_the_counted_allele(written):
+    snps = read_genotypes(written(vcf("G GT 0 0 0 1", "C,T GT 0 1 2 1"))).snps
+    assert snps["allele"].to_dict() == {"chr7:1": "G", "chr7:2_C": "C", "chr7:2_T": "T"}
+    with pytest.warns(InputWarning, match="2 excluded by name"):
+        found = read_genotypes(written(vcf("G GT 0 0 0 1", "C,T GT 0 1 2 1")), exclude="chr7:2")
+    assert found.shape == (4, 1)
+
+
+def test_dosages_that_begin_late_keep_the_calls_before_them(written, monkeypatch):
+    monkeypatch.setattr("pystabs.io._snps.file._BLOCK_CELLS", 4)
+    found = read_genotypes(written(vcf("G GT 0/1 ./. 1/1 0/0", "G DS 0.5 . 1 2")))
+    np.testing.assert_array_equal(found.to_frame().T, [[1, NO, 2, 0], [0.5, NO, 1, 2]])
+
+
+@pytest.mark.parametrize(
+    "pack", [gzip.compress, bz2.compress, bytes.rstrip, lambda text: text.replace(b"\n", b"\r\n")]
+)
+def test_other_packings(written, pack):
+    found = read_genotypes(written(pack(vcf("G GT 0/0 0/1 1/1 1/1"))))
+    assert found.to_frame()["chr7:1"].to_dict() == {"a": 0, "b": 1, "c": 2, "d": 2}
+
+
+@pytest.mark.parametrize(
+    ("record", "options", "message"),
+    [
+        ("G GT 0/0 0/1 1/1", {}, "damaged"),
+        ("G GT 0/0 0/1 1/1 0/0 1/1", {}, "damaged"),
+        ("G GT 0/0 0/x 1/1 0/0", {}, "after chr7:1 cannot be read"),
+        ("G GT 0/0 0/2 1/1 0/0", {}, "chr7:2 names an allele"),
+        ("G GT 0/0/1 0/1 1/1 0/0", {}, "polyploid"),
+        ("G DS 0 3 1 1", {}, "'chr7:2' has the value 3"),
+        ("G,T DS 0 1 1 1", {}, "a value for each allele"),
+        ("G GP 0,9,90 0,9,90 . .", {}, "not hold probabilities"),
+        ("G AD 0,9 0,9 . .", {}, "needs GT, DS or GP"),
+        ("G GT 0 0 0 1", {"dosages": True}, "leave out dosages"),
+        ("G GT 0 0 0 1", {"region": "8"}, "no SNP is on the chromosome.*'8'.*'chr7'"),
+        ("G GT 0 0 0 1", {"region": "7:50-60"}, r"no SNP is left \(2 outside"),
+        ("G GT 0 0 0 1", {"exclude": "chr7:3"}, "not a SNP. Did you mean"),
+        ("G GT 0 0 0 1", {"sample_file": "a.fam"}, "names its own samples"),
+    ],
+)
+def test_faults_are_named(written, capfd, record, options, message):
+    with pytest.raises(InputError, match=f"cohort.vcf: .*{message}"):
+        read_genotypes(written(vcf("G GT 0 0 0 1", record), "cohort.vcf"), **options)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    "options", [{"maf": 0.6}, {"call_rate": 98}, {"region": "7:9-3"}, {"dosages": "no"}]
+)
+def test_bad_settings(options):
+    with pytest.raises(InputError, match=f"^{next(iter(options))} must"):
+        read_genotypes("absent.vcf", **options)
+
+
+def test_a_long_archive_that_is_cut_short_or_damaged(written):
+    rng = np.random.default_rng(0)
+    records = ["G GT " + " ".join(rng.choice(["0/0", "0/1", "1/1"], 4)) for _ in range(9000)]
+    packed = gzip.compress(vcf(*records))
+    late = len(packed) * 9 // 10
+    for content in (packed[:late], packed[:-6], packed[:late] + bytes(20) + packed[late + 20 :]):
+        with pytest.raises(InputError, match=r"long.vcf.gz: .*cut short or damaged"):
+            read_genotypes(written(content, "long.vcf.gz"))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: text.replace(b"\td\n", b"\ta\n"), "named twice"),
+        (lambda text: text.partition(b"\n")[2], "must start with the line ##fileformat"),
+        (lambda text: text[: text.index(b"chr7")], "no variants"),
+        (lambda text: text[: text.index(b"\tFORMAT")] + b"\n", "no samples"),
+    ],
+)
+def test_faults_of_the_header(written, change, message):
+    with pytest.raises(InputError, match=message):
+        read_genotypes(written(change(vcf("G GT 0 0 0 1"))))
+
+
+def test_genotypes_are_not_a_table(written):
+    with pytest.raises(InputError, match=r"VCF or BCF file, not a table; .*read_genotypes"):
+        read_table(written(vcf("G GT 0 0 0 1")))
+
+
+def test_without_the_library(written, monkeypatch):
+    path = written(vcf("G GT 0 0 0 1"))
+    monkeypatch.setitem(sys.modules, "cyvcf2", None)
+    with pytest.raises(InputError, match="run: pip install cyvcf2"):
+        read_genotypes(path)
+
+
+def test_bgen_with_three_alleles_phases_and_haploid_samples(tmp_path):
+    ploidy, gap = np.array([2, 1, 2], np.uint8), [NO] * 6
+    unphased = [[0, 0, 0, 0, 1, 0], [0, 0.2, 0.8, NO, NO, NO], gap]  # The fifth genotype is G/T.
+    phased = [[0.2, 0.8, 1, 0], [0, 1, NO, NO], gap[:4]]
+    with needs_library("bgen").BgenWriter(tmp_path / "a.bgen", 3, samples=list("abc")) as file:
+        file.add_variant("v1", "rs1", "01", 5, list("AGT"), np.array(unphased), ploidy)
+        file.add_variant("v2", ".", "01", 6, list("AG"), np.array(phased), ploidy, phased=True)
+    found = read_genotypes(tmp_path / "a.bgen", region="chr1").to_frame()
+    assert found.columns.tolist() == ["rs1_G", "rs1_T", "v2"]
+    np.testing.assert_allclose(found, [[1, 1, 0.8], [0.4, 1.6, 2], [NO] * 3], atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("psam", "columns"),
+    [
+        ("#IID SEX\na 1\nb NA\n", {"SEX": [1, NO]}),
+        ("##note\n#FID IID SID SEX y\nf a 1 1 3\nf b 1 0 -9\n", {"SEX": [1, NO], "y": [3, NO]}),
+        ("f a 0 0 1 1.5\nf b 0 0 0 -9\n", {"SEX": [1, NO], "PHENOTYPE": [1.5, NO]}),
+        ("f a 0 0 1\nf b 0 0 2\n", {"SEX": [1, 2]}),
+    ],
+)
+def test_forms_of_psam_and_pvar(written, tmp_path, psam, columns):
+    with needs_library("pgenlib").PgenWriter(bytes(tmp_path / "a.pgen"), 2, 2) as file:
+        file.append_biallelic_batch(np.array([[2, -9], [0, 1]], np.int8))
+    written(psam, "a.psam")
+    for pvar in (
+        "#CHROM|ID|POS|ALT|REF|INFO\n1|x|5|G|A|a b\n1|y|6|G|A|.\n",
+        "1 x 5 G A\n1 y 6 G A",
+    ):
+        found = read_genotypes(written(pvar, "a.pvar"))
+        np.testing.assert_array_equal(
+            found.to_frame().loc[["a", "b"], ["x", "y"]], [[2, 0], [NO, 1]]
+        )
+        assert found.snps.loc["y"].tolist() == ["1", 6, "G", "A"]
+    for table in (read_samples(tmp_path / "a"), read_table(tmp_path / "a.psam")):
+        np.testing.assert_array_equal(
+            table.loc[["a", "b"], list(columns)].T, list(columns.values())
+        )
