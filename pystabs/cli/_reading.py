@@ -84,8 +84,8 @@ def read_tables(files: Files, uses: Uses | None = None) -> dict[str, Any]:
         )
         with advice_for(role), about(as_path(files.paths[role])):
             frames[role] = to_frame(table, choices)
-        if role == "responses" and not responses and _lists_samples(table, files.paths[role]):
-            frames[role] = frames[role].drop(columns={"SEX"} - named)
+        if role == "responses" and not responses and _has_more_than_sex(table):
+            frames[role] = frames[role].drop(columns=list({"SEX"} - named), errors="ignore")
         if not table.has_own_names and role.startswith("covariates") and role != "covariates":
             frames[role] = frames[role].add_prefix(f"{role}.")  # Its names are those of the first.
     if (
@@ -163,11 +163,10 @@ def _require(files: Files, flag: str, names: list[str], known: set[str]) -> None
         raise InputError(f"--{flag} names {name!r}, which is {kind} a column of {places}.{nearest}")
 
 
-def _lists_samples(table: Table, path: str) -> bool:
-    """Whether this is a .fam or .psam file, whose sex is not one of its phenotypes."""
-    is_pedigree = "PAT" in table.schema.about_samples or path.lower().endswith(".psam")
+def _has_more_than_sex(table: Table) -> bool:
+    """Whether this is a .fam or .psam file with phenotypes, of which its sex is not one."""
     others = set(table.names) - {table.family, table.individual, *plink.PEDIGREE[:5]}
-    return is_pedigree and "SEX" in table.names and bool(others)
+    return table.is_pedigree and bool(others)
 
 
 def _joined(files: Files, tables: dict[str, Any]) -> dict[str, Any]:

@@ -71,4 +71,4 @@ def _columns_of(record: "Record") -> object:
     calls = np.empty((0, record.features.count), np.int8)
     if record.positions is None:
         return pd.DataFrame(calls, columns=record.features.names)
-    return Genotypes(calls, pd.Index([]), record.positions)
+    return Genotypes(calls, pd.Index([]), record.positions.set_axis(record.features.names))

@@ -36,7 +36,7 @@ def read_groups(
     path : str or path
         A table, in any form that :func:`read_table` reads, needs the columns ``feature`` and
         ``group``; others are ignored. A feature may be in several groups.
-    encoding, delimiter, header_row, sheet
+    encoding, delimiter, header_row, sheet : optional
         As in :func:`read_table`. With ``header_row=0`` there are two columns and no header.
     snps : Genotypes or data frame, optional
         The SNPs that intervals gather. A data frame is indexed by name, and has the columns

@@ -140,7 +140,7 @@ def read_samples(
     ----------
     path : str, path or list of them
         As for :func:`read_genotypes` or :func:`read_table`.
-    categorical, na_values
+    categorical, na_values : str or list of str
         As in :func:`read_table`.
     sample_file : str or path, optional
         As in :func:`read_genotypes`.
@@ -205,6 +205,8 @@ def open_table(
         table = plink.with_header(
             replace(table, has_own_names=not is_said or grid.starts_with_header)
         )
+        if source.suffix == ".psam":
+            table = replace(table, is_pedigree=True)
         return replace(table, follows_plink=plink_rules != "none") if plink_rules else table
 
 

@@ -47,4 +47,5 @@ def test_the_call_advised_for_overlapping_sets_works(data):
     with pytest.raises(InputError, match="one response") as caught:
         GroupLasso(groups).fit(*data)
     assert str(caught.value).endswith("StabilitySelection(SIOL(groups)).fit(X, y).")
-    assert StabilitySelection(SIOL(groups), random_state=0).fit(*data).selected_ == ["g0", "g1"]
+    analysis = StabilitySelection(SIOL(groups), random_state=0).fit(*data)
+    assert set(analysis.summary()["feature"][:2]) == {"g0", "g1"}

@@ -103,7 +103,7 @@ def _with_relatives_aside(table: Table) -> Table:
     if start == PEDIGREE and table.has_own_names and _are_snps(table.names[6:]):
         aside.update(PEDIGREE[4:])
     table.schema.about_samples.update(aside)
-    return table
+    return replace(table, is_pedigree="PAT" in aside)
 
 
 def _are_snps(names: list[str]) -> bool:
@@ -130,7 +130,7 @@ def with_missing_codes(table: Table, phenotypes: Collection[str] | None) -> Tabl
         is_status[:] = False
     is_sex = is_coded & np.array([name.upper() == "SEX" for name in names], bool)
     # Outside a pedigree, a sex of only 0 and 1 is someone's own coding.
-    is_status |= is_sex & (twos.any(axis=0) | ("PAT" in table.schema.about_samples))
+    is_status |= is_sex & (twos.any(axis=0) | table.is_pedigree)
     is_value = ~np.isin(names, [table.family, table.individual, *table.schema.text])
     nines, zeros = nines & is_value, zeros & is_status & is_value
 

@@ -21,6 +21,7 @@ class Table:
     family: str | None = None
     individual: str | None = None
     follows_plink: bool = False
+    is_pedigree: bool = False  # As a .fam or .psam file is: its SEX is 1, 2 or unknown.
     has_own_names: bool = True  # False if the file has no header.
 
     @property

@@ -33,7 +33,8 @@ def read_sample_list(path: Path) -> Table:
         grid = build_grid(_complete(iter(listed), len(names)))
         grid.schema.about_samples.update(names)
         table = Table(grid, names, grid.codes[:, : len(names)], grid.lines, has_own_names=False)
-        return replace(plink.with_header(table), individual="IID", follows_plink=True)
+        table = plink.with_header(table)
+        return replace(table, individual="IID", follows_plink=True, is_pedigree=True)
 
 
 def read_variant_list(path: Path) -> pd.DataFrame:
