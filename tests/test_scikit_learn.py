@@ -17,6 +17,7 @@ X, Y = frame()
 NAMES = ["Lasso", "GroupLasso", "SIOL", "StabilitySelection", "ScreenAndClean", "CrossValidation"]
 DEFAULTS = [getattr(pystabs, name)() for name in NAMES]
 VARIANTS = [Lasso(family="binomial"), GroupLasso(family="binomial"), GraphSelection()]
+VARIANTS += [Lasso(family="poisson"), Lasso(family="multinomial")]
 
 
 @pytest.mark.parametrize("estimator", DEFAULTS + VARIANTS, ids=repr)

@@ -12,6 +12,11 @@ if __name__ == "__main__":
         (SIOL(2), data.y),
         (Lasso(family="binomial"), cases),
         (GroupLasso(2, family="binomial"), cases),
+        *(
+            (selector, plant(data.X, 2, snr=1, family=family, random_state=0).y)
+            for family in ("poisson", "cox", "multinomial")
+            for selector in (Lasso(family=family), GroupLasso(2, family=family))
+        ),
     ]:
         StabilitySelection(selector, n_subsamples=4, random_state=0).fit(data.X, y)
         CrossValidation(selector, cv=2, random_state=0).fit(data.X, y)

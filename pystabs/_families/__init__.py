@@ -6,8 +6,11 @@ import numpy as np
 
 from pystabs._families.base import Family, Outcome
 from pystabs._families.binomial import Binomial
+from pystabs._families.cox import Cox
 from pystabs._families.fitting import Fit, fit_unpenalised
 from pystabs._families.gaussian import Gaussian
+from pystabs._families.multinomial import Multinomial
+from pystabs._families.poisson import Poisson
 
 __all__ = [
     "DEFAULT",
@@ -20,7 +23,9 @@ __all__ = [
     "fit_unpenalised",
 ]
 
-FAMILIES: dict[str, type[Family]] = {kind.name: kind for kind in (Gaussian, Binomial)}
+FAMILIES: dict[str, type[Family]] = {
+    kind.name: kind for kind in (Gaussian, Binomial, Poisson, Cox, Multinomial)
+}
 DEFAULT = Gaussian()
 FOR_LABELS = Binomial()  # For a classifier or a function, which names no family.
 

@@ -4,6 +4,7 @@ A model has one or more linear predictors, in an array of shape (predictors, row
 the offset. Columns, as everywhere, are the rows of their array.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from pystabs._typing import Floats, Ints, Mask
 from pystabs._wording import Message
 from pystabs.errors import InputError
 
+GUMBEL_DEVIATION = math.pi / math.sqrt(6)
 Numbers = Callable[[pd.Series], Floats | None]  # A column as numbers, or None if it holds labels.
 
 
@@ -61,6 +63,7 @@ class Family(ABC):
     has_intercept: ClassVar[bool] = True
     has_strata: ClassVar[bool] = False  # Whether the likelihood depends on the strata.
     is_overdispersed: ClassVar[bool] = False  # Whether tests always need a sandwich variance.
+    uses_firth: ClassVar[bool] = False  # Whether tests add Firth's penalty; see `firth_score`.
     # The default q is at most this share of the observations, well before the fits are perfect.
     usual_share: ClassVar[float] = 1 / 2
     # Moving no row's predictors further than d changes the Hessian by at most exp(this * d).
@@ -83,7 +86,17 @@ class Family(ABC):
         """Return what a printout adds to the response's name, if anything."""
         return ""
 
+    def with_ties(self, ties: str) -> "Family":
+        if ties != "efron":
+            raise InputError(Message("{ties} is for {family:cox}; leave it out."))
+        return self
+
     # Reading y
+
+    @classmethod
+    def recognises(cls, y: pd.DataFrame, is_record: bool) -> bool:
+        """Whether y, which may have been a record array, can only be meant for this family."""
+        return False
 
     @abstractmethod
     def read(self, y: pd.DataFrame, numbers: Numbers) -> Reading:
@@ -163,6 +176,13 @@ class Family(ABC):
         """Return an estimate of the dispersion, or None if it is known to be 1."""
         return None
 
+    def firth_score(self, outcome: Outcome, predictor: Floats, variances: Floats) -> Floats:
+        """Return the gradient, in the predictor, of half the information's log determinant.
+
+        `variances` holds the covariance of each row's predictors: (predictors, predictors, rows).
+        """
+        raise NotImplementedError
+
     # What users see of a fit
 
     def by_class(self, values: Floats) -> Floats:
@@ -200,9 +220,17 @@ class Family(ABC):
         """Return a continuous stand-in for the outcome, on which least squares finds its signal."""
         return outcome.y
 
-    @abstractmethod
     def imitate(self, outcome: Outcome, latent: Floats, rng: np.random.Generator) -> Outcome:
-        """Return an outcome like this one, which follows a simulated `working_response`."""
+        """Return an outcome like this one, which follows a simulated `working_response`.
+
+        The real outcomes, with their offsets, are dealt out again by rank within the strata. So
+        their classes, censoring and overdispersion stay as they are.
+        """
+        strata = np.zeros(len(latent)) if outcome.strata is None else outcome.strata
+        keys = (rng.random(len(latent)), self.working_response(outcome), strata)
+        donors = np.empty(len(latent), np.int64)
+        donors[np.lexsort((latent, strata))] = np.lexsort(keys)
+        return outcome.on(donors)._replace(weights=outcome.weights)
 
     def only_column(self, y: pd.DataFrame) -> pd.Series:
         if y.shape[1] > 1:
@@ -229,7 +257,3 @@ class ExponentialFamily(Family):
 
     def curvatures(self, outcome: Outcome, predictor: Floats) -> Floats:
         return (outcome.weights * self.variance(predictor))[None]
-
-
-def ranks(values: Floats) -> Ints:
-    return np.argsort(np.argsort(values))

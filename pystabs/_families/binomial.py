@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 
 from pystabs._families.base import ExponentialFamily, Numbers, Outcome, Reading
 from pystabs._families.classes import Classification, listed
-from pystabs._families.loss import LEAST_VARIANCE
+from pystabs._families.loss import LEAST_VARIANCE, exp
 from pystabs._typing import Floats
 from pystabs._wording import Message
 from pystabs.errors import InputError
@@ -27,7 +27,7 @@ class LogisticLoss(NamedTuple):
     def score(self, predictor: Floats, out: Floats) -> float:
         y, weights, means, _ = self
         for row in range(len(y)):
-            means[row] = 1 / (1 + math.exp(-predictor[0, row]))
+            means[row] = 1 / (1 + exp(-predictor[0, row]))
         pearson = 0.0
         for row in range(len(y)):
             out[0, row] = weights[row] * (y[row] - means[row])
@@ -58,7 +58,8 @@ class Binomial(Classification, ExponentialFamily):
             raise InputError(
                 Message(
                     "Only binary classification is supported, and the response {name!r} has "
-                    "{classes}. Recode it as two, or use {family:gaussian} if it is continuous.",
+                    "{classes}. Recode it as two, or use {family:multinomial}, or "
+                    "{family:gaussian} if it is continuous.",
                     name=reading.names[0],
                     classes=listed(reading.family.classes),
                 )
@@ -73,6 +74,10 @@ class Binomial(Classification, ExponentialFamily):
 
     def deviance(self, outcome: Outcome, predictor: Floats) -> float:
         return float(2 * outcome.weights @ np.logaddexp(0, (1 - 2 * outcome.y) * predictor[0]))
+
+    def firth_score(self, outcome: Outcome, predictor: Floats, variances: Floats) -> Floats:
+        leverages = (self.curvatures(outcome, predictor) * variances)[0]
+        return leverages * (0.5 - expit(predictor))
 
     def start(self, outcome: Outcome) -> Floats:
         share = min(max(outcome.weights @ outcome.y / outcome.weights.sum(), 1e-15), 1 - 1e-15)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pystabs._families.base import Family, Numbers, Outcome, Reading, ranks
+from pystabs._families.base import Family, Numbers, Outcome, Reading
 from pystabs._typing import Floats, Mask
 
 
@@ -15,6 +15,7 @@ class Classification(Family):
 
     classes: NDArray[Any]
     is_classifier = True
+    uses_firth = True
     ratio = "odds ratio"
 
     def read(self, y: pd.DataFrame, numbers: Numbers) -> Reading:
@@ -27,9 +28,8 @@ class Classification(Family):
 
     def scarce_rows(self, outcome: Outcome) -> dict[str, Mask]:
         counts = np.bincount(outcome.y.astype(np.int64), minlength=len(self.classes))
-        all_but_commonest = np.argsort(counts, kind="stable")[-2::-1]
-        labels = self.classes.tolist()
-        return {f"the class {labels[k]!r}": outcome.y == k for k in all_but_commonest}
+        labels, order = self.classes.tolist(), np.argsort(counts, kind="stable")[::-1]
+        return {f"the class {labels[k]!r}": outcome.y == k for k in order}
 
     def predict(self, predictor: Floats) -> NDArray[Any]:
         return self.classes[self.probabilities(predictor).argmax(axis=1)]
@@ -37,10 +37,6 @@ class Classification(Family):
     def goodness(self, outcome: Outcome, predictor: Floats) -> float:
         is_right = self.probabilities(predictor).argmax(axis=1) == outcome.y
         return float(np.average(is_right, weights=outcome.weights))
-
-    def imitate(self, outcome: Outcome, latent: Floats, rng: np.random.Generator) -> Outcome:
-        """Cut the latent variable into classes of the real sizes."""
-        return outcome._replace(y=np.sort(outcome.y)[ranks(latent)])
 
 
 def listed(classes: Any) -> str:

@@ -28,13 +28,26 @@ class Gaussian(ExponentialFamily):
                 raise InputError(
                     Message(
                         "The response {name!r} holds labels; for two classes use "
-                        "{selectors}{family:binomial}.",
+                        "{selectors}{family:binomial}, or for more {family:multinomial}.",
                         name=name,
                         selectors=Phrase("Lasso or GroupLasso with ", shell="", r=""),
                     )
                 )
             columns.append(values)
         return Reading(self, list(y.columns), np.array(columns))
+
+    def check(self, outcome: Outcome, name: str) -> list[str]:
+        values = np.unique(outcome.y)
+        is_counted = values[0] in (0, 1) and (np.diff(values) == 1).all()
+        if not (is_counted and len(values) in (3, 4) and len(outcome.y) >= 3 * len(values)):
+            return []
+        doubt = Message(
+            "The response {name!r} takes only the values {values}, and was fitted as a quantity. "
+            "If they stand for classes, use {family:multinomial}.",
+            name=name,
+            values=", ".join(f"{value:g}" for value in values),
+        )
+        return [doubt]
 
     def mean(self, predictor: Floats) -> Floats:
         return predictor

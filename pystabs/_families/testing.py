@@ -1,9 +1,11 @@
 """Tests of some of a model's coefficients, given the others.
 
 Least squares has its t- and F-tests. Other families have likelihood-ratio tests, which unlike
-Wald's survive separation. Where rows are clustered, weighted or overdispersed, the statistic is
-divided by the mean ratio of the jackknife variance to the model's (Rao and Scott's first-order
-correction), if that is above 1.
+Wald's survive separation. Near it the chi-squared reference fails for classes, so their likelihood
+has Firth's (1993) penalty, as in Heinze and Schemper (2002).
+
+Where rows are clustered, weighted or overdispersed, the statistic is divided by the mean ratio of
+the jackknife variance to the model's (Rao and Scott's first-order correction), if that is above 1.
 """
 
 import math
@@ -13,7 +15,15 @@ import numpy as np
 from scipy import special
 
 from pystabs._families.base import Family, Outcome
-from pystabs._families.fitting import SEPARATION_RIDGE, inverse_root, maximise
+from pystabs._families.fitting import (
+    CONVERGED,
+    MOST_STEPS,
+    SEPARATION_RIDGE,
+    flat,
+    inverse_root,
+    maximise,
+    null_coefs,
+)
 from pystabs._typing import Floats, Ints
 
 
@@ -31,7 +41,7 @@ class FullModel:
         self, family: Family, outcome: Outcome, columns: Floats, clusters: Ints | None
     ) -> None:
         self._family, self._outcome, self._columns = family, outcome, columns
-        self._coefs, self._deviance = self._fit(np.arange(len(columns)))
+        self._coefs, self._deviance = self._fit(np.arange(len(columns)), None)
         n_rows, predictor = len(outcome.y), outcome.offset + self._coefs @ columns
         weighted = family.weighted(outcome, predictor, columns)
         self._root = inverse_root(weighted, 0.0 if family.is_linear else SEPARATION_RIDGE)
@@ -56,7 +66,7 @@ class FullModel:
             statistic = float(estimates @ precision @ estimates)
         else:
             rest = np.delete(np.arange(len(self._columns)), tested)
-            statistic = max(self._fit(rest)[1] - self._deviance, 0.0)
+            statistic = max(self._fit(rest, self._coefs)[1] - self._deviance, 0.0)
         scale = self._dispersion
         if self._shifts is not None:
             shifts = self._shifts[:, places]
@@ -69,10 +79,50 @@ class FullModel:
             return Test(pvalue, math.nan, math.nan, self._freedom)
         return Test(pvalue, estimates[0], math.sqrt(scale * covariance[0, 0]), self._freedom)
 
-    def _fit(self, used: Ints) -> tuple[Floats, float]:
+    def _fit(self, used: Ints, full: Floats | None) -> tuple[Floats, float]:
+        """Return the coefficients of these columns, and the deviance with any penalty."""
+        if self._family.uses_firth:
+            return _firth_fit(self._family, self._outcome, self._columns, used, full)
         family, outcome, columns = self._family, self._outcome, self._columns[used]
         coefs = maximise(family, outcome, columns)
         return coefs, family.deviance(outcome, outcome.offset + coefs @ columns)
+
+
+def _firth_fit(
+    family: Family, outcome: Outcome, columns: Floats, used: Ints, start: Floats | None
+) -> tuple[Floats, float]:
+    """Minimise the deviance less the information's log determinant, over the used columns.
+
+    The information is that of all the columns, so that nested fits can be compared.
+    """
+    m, n_columns = family.n_predictors, len(columns)
+    free = np.arange(m * n_columns).reshape(m, -1)[:, used].ravel()
+
+    def evaluate(coefs: Floats) -> tuple[float, Floats, Floats]:
+        predictor = outcome.offset + coefs @ columns[used]
+        roots = flat(family.weighted(outcome, predictor, columns))
+        information = roots @ roots.T + SEPARATION_RIDGE * np.eye(len(roots))
+        penalty = np.linalg.slogdet(information)[1]
+        return family.deviance(outcome, predictor) - penalty, predictor, information
+
+    starts = [null_coefs(family, outcome, len(used)), *([] if start is None else [start[:, used]])]
+    coefs = min(starts, key=lambda each: evaluate(each)[0])
+    value, predictor, information = evaluate(coefs)
+    for _ in range(MOST_STEPS):
+        covariance = np.linalg.inv(information).reshape(m, n_columns, m, n_columns)
+        variances = np.einsum("kjli,ji->kli", covariance @ columns, columns)
+        score = family.score(outcome, predictor) + family.firth_score(outcome, predictor, variances)
+        gradient = (score @ columns[used].T).ravel()
+        step = np.linalg.solve(information[np.ix_(free, free)], gradient)
+        # Scoring ignores the penalty's curvature and can overshoot, so Armijo's rule is strict.
+        while (gain := gradient @ step) > CONVERGED / 100:
+            if (trial := evaluate(coefs + step.reshape(m, -1)))[0] < value - gain / 2:
+                break
+            step /= 2
+        else:
+            break
+        coefs, (value, predictor, information) = coefs + step.reshape(m, -1), trial
+    return coefs, value
 
 
 def _jackknife(root: Floats, weighted: Floats, scores: Floats, clusters: Ints) -> Floats:

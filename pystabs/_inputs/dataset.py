@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from pystabs._inputs import missing as gaps_in
 from pystabs._inputs.features import Features
 from pystabs._inputs.magnitudes import check_magnitudes
 from pystabs._inputs.matrix import Matrix, as_matrix
+from pystabs._inputs.outcomes import doubts_about
 from pystabs._inputs.responses import (
     as_codes,
     by_row,
@@ -26,7 +28,6 @@ from pystabs._inputs.roles import named
 from pystabs._inputs.settings import choice
 from pystabs._matrix.copies import Fingerprints
 from pystabs._matrix.design import Design
-from pystabs._matrix.standardise import orthonormal_basis, standardised
 from pystabs._typing import Floats, Ints, Mask
 from pystabs._wording import Message, Phrase
 from pystabs.errors import InputError, InputWarning
@@ -79,6 +80,12 @@ class Dataset:
             self.strata if family.has_strata else None,
         )
 
+    def with_outcomes(self, outcomes: list[Outcome]) -> Self:
+        """Return the data with these responses, such as `Family.imitate` gives."""
+        responses, first = np.array([each.y for each in outcomes]), outcomes[0]
+        offset = None if self.offset is None else first.offset
+        return replace(self, responses=responses, events=first.events, offset=offset)
+
     @cached_property
     def fingerprints(self) -> Fingerprints:
         return Fingerprints(self.design)
@@ -124,8 +131,9 @@ def prepare(
         parts["sample_weight"] = row_weights(sample_weight, parts["X"])
         present = parts["sample_weight"].values[:, 0] != 0
     if needs_y:
+        is_record = bool(getattr(getattr(y, "dtype", None), "names", None))
         unread = family and replace(family, classes=None)
-        reading = read_responses(by_row(y, "y", parts["X"])[present], unread)
+        reading = read_responses(by_row(y, "y", parts["X"])[present], unread, is_record)
         parts |= response_parts(reading, parts["X"], present)
     family = reading.family if needs_y else DEFAULT
     if offset is not None:
@@ -232,34 +240,23 @@ def _complete(
 
 
 def _check_responses(data: Dataset) -> None:
-    if not len(data.responses):
-        return
-    for response, name in enumerate(data.outputs.names):
-        for doubt in data.family.check(data.outcome(response), name):
+    names, vectors = data.outputs.names, data.responses
+    for response, name in enumerate(names):
+        terms = (data.covariates, data.covariate_features)
+        for doubt in doubts_about(data.family, data.outcome(response), name, *terms):
             data.warn(doubt)
-    values, _, spreads = standardised(data.responses)
-    if not spreads.all():
-        name = data.outputs.name(int(spreads.argmin()))
-        raise InputError(
-            f"The response {name!r} is constant, so nothing can explain it; choose another."
-        )
-    if len(data.covariates):
-        basis = orthonormal_basis(data.covariates, np.arange(data.n_rows))
-        left = np.linalg.norm(values - (values @ basis.T) @ basis, axis=1) / np.sqrt(data.n_rows)
-        if left.min() < 1e-7:
-            raise InputError(
-                f"The covariates explain the response {data.outputs.name(int(left.argmin()))!r} "
-                "exactly; leave it out of them, or use fewer."
-            )
-    for output, copies in enumerate(data.fingerprints.copies_of_vectors(data.responses)):
-        if len(copies) and data.n_rows > 2:
-            name = data.features.name(int(data.features.feature_of[copies[0]]))
+    if data.events is not None:
+        names, vectors = names.repeat(2), np.vstack([vectors, data.events])
+    if not len(names) or data.n_rows == 2:
+        return
+    for name, copies in zip(names, data.fingerprints.copies_of_vectors(vectors), strict=True):
+        if len(copies):
             data.warn(
                 Message(
                     "The feature {name!r} is a copy of the response {response!r}; leave it "
                     "out{how} unless that is intended.",
-                    name=name,
-                    response=data.outputs.name(output),
+                    name=data.features.name(int(data.features.feature_of[copies[0]])),
+                    response=name,
                     how=Phrase("", shell=" (--exclude)"),
                 )
             )

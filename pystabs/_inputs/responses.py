@@ -9,14 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pystabs._families import DEFAULT, FOR_LABELS, Family
+from pystabs._families import DEFAULT, FAMILIES, FOR_LABELS, Family
 from pystabs._families.base import Reading
 from pystabs._inputs.arrays import unmasked
 from pystabs._inputs.features import Features
 from pystabs._inputs.matrix import Matrix, as_numbers, as_pandas
-from pystabs._inputs.roles import is_default, named, row_name
+from pystabs._inputs.roles import has, is_default, named, row_name
 from pystabs._typing import Floats, Mask
-from pystabs._wording import Message, Phrase
+from pystabs._wording import Message, Phrase, Setting
 from pystabs.errors import InputError, InputWarning
 
 
@@ -42,9 +42,9 @@ def by_row(values: Any, role: str, X: Matrix) -> pd.DataFrame:
     if len(frame) != n_rows or not frame.shape[1]:
         raise InputError(
             Message(
-                "{role} has {length} rows and {width} columns, and {X} has {n_rows} rows; "
+                "{role} {length} rows and {width} columns, and {X} has {n_rows} rows; "
                 "give a value for each row ({join} matches tables by identifier).",
-                role=named(role),
+                role=has(role),
                 length=len(frame),
                 width=frame.shape[1],
                 X=named("X"),
@@ -89,7 +89,7 @@ def _matched(frame: pd.DataFrame, role: str, labels: pd.Index) -> pd.DataFrame:
     )
 
 
-def read_responses(frame: pd.DataFrame, family: Family | None) -> Reading:
+def read_responses(frame: pd.DataFrame, family: Family | None, is_record: bool = False) -> Reading:
     """Read y as the family does. With none, numbers are continuous and labels are two classes."""
     names = Features(
         frame.shape[1], None if is_default(frame.columns) else frame.columns, prefix="y"
@@ -99,6 +99,17 @@ def read_responses(frame: pd.DataFrame, family: Family | None) -> Reading:
     )
     if not frame.columns.is_unique:
         raise InputError("The response has several columns of one name; rename all but one.")
+    for kind in FAMILIES.values():
+        if kind.recognises(frame, is_record) and (family := family or kind()).name != kind.name:
+            raise InputError(
+                Message(
+                    "The columns {columns} look like one outcome of a {model} model; use "
+                    "{setting}. If they are separate responses, rename them.",
+                    columns=" and ".join(map(repr, frame.columns)),
+                    model=kind.model,
+                    setting=Setting("family", kind.name),
+                )
+            )
     if family is None:
         is_numeric = all(_numbers(column) is not None for _, column in frame.items())
         family = DEFAULT if is_numeric else FOR_LABELS

@@ -52,7 +52,7 @@ def fold_curves(
 def best_step(errors: Floats) -> int:
     """Return the step of least mean error. Among the opening steps, which are alike, the last."""
     means = errors.mean(axis=0)
-    best = int((means <= means.min() * (1 + 1e-9)).argmax())  # Rounding must not break a tie.
+    best = int(np.isclose(means, means.min(), 1e-9, 0).argmax())  # Rounding must not break a tie.
     return max(best, first_change(errors) - 1)
 
 

@@ -47,7 +47,8 @@ class PenalisedSelector(Predicting, RegressorMixin, BaseEstimator, ABC):
 
     def __pystabs_family__(self) -> Family:
         name = choice("family", getattr(self, "family", DEFAULT.name), FAMILIES)
-        return FAMILIES[name](getattr(self, "classes_", None))
+        ties = choice("ties", getattr(self, "ties", "efron"), ("efron", "breslow"))
+        return FAMILIES[name](getattr(self, "classes_", None)).with_ties(ties)
 
     def __pystabs_problem__(self, data: Dataset) -> PenalisedProblem:
         """Return the problem for error control, where separate responses share one budget."""
@@ -228,4 +229,4 @@ def _axes(y: ArrayLike, data: Dataset) -> tuple[int | slice, int | slice]:
         return (slice(None), slice(None)) if is_table else (0, 0)
     if is_table and not hasattr(y, "columns") and np.asarray(y).shape[1] == 1:
         column_or_1d(np.asarray(y), warn=True)  # As scikit-learn's estimators do.
-    return 0, slice(None) if data.family.n_predictors > 1 else 0
+    return 0, slice(None) if data.family.takes_many_classes else 0

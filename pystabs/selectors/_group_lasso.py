@@ -37,7 +37,7 @@ class GroupLasso(PenalisedSelector):
     orthonormalize : bool, default=False
         Penalise ``||X_g b_g|| / sqrt(n)`` and weigh by the root of the group's rank, as grpreg
         does.
-    family, standardize, fit_intercept, missing, tol, max_iter : optional
+    family, ties, standardize, fit_intercept, missing, tol, max_iter : optional
         As in `Lasso`.
 
     Attributes
@@ -71,6 +71,7 @@ class GroupLasso(PenalisedSelector):
         weights: Weights = None,
         orthonormalize: bool = False,
         family: str = "gaussian",
+        ties: str = "efron",
         standardize: bool = True,
         fit_intercept: bool = True,
         missing: str = "error",
@@ -82,6 +83,7 @@ class GroupLasso(PenalisedSelector):
         self.weights = weights
         self.orthonormalize = orthonormalize
         self.family = family
+        self.ties = ties
         self.standardize = standardize
         self.fit_intercept = fit_intercept
         self.missing = missing

@@ -19,8 +19,9 @@ class Lasso(PenalisedSelector):
 
         ||y - X b||^2 / (2 n) + alpha * sum_j w_j * (r * |b_j| + (1 - r) * b_j^2 / 2)
 
-    where r is `l1_ratio`. A binomial model has the mean negative log-likelihood as its first
-    term. A factor's dummies are penalised as one group. Several responses are fitted separately.
+    where r is `l1_ratio`. Other families have minus the log (partial) likelihood over n as the
+    first term. A factor's dummies are penalised as one group, as are a feature's coefficients for
+    the classes of a multinomial. Several responses are fitted separately.
 
     Parameters
     ----------
@@ -33,8 +34,12 @@ class Lasso(PenalisedSelector):
     weakness : float, default=1.0
         Below 1 this is Meinshausen and Buehlmann's randomised lasso: on each subsample, a random
         half of the columns are multiplied by `weakness`.
-    family : {"gaussian", "binomial"}, default="gaussian"
+    family : {"gaussian", "binomial", "poisson", "cox", "multinomial"}, default="gaussian"
         "binomial" takes two classes with labels of any type, and models the later in sort order.
+        "poisson" takes counts. "cox" takes a record array or data frame with an event and a time.
+        "multinomial" takes up to 20 classes, and selects a feature for all of them or none.
+    ties : {"efron", "breslow"}, default="efron"
+        How a Cox model treats tied times. coxph uses Efron's rule, and glmnet 4 Breslow's.
     standardize : bool, default=True
         Scale the columns to variance 1 (divisor n) within the rows being fitted.
     fit_intercept : bool, default=True
@@ -53,16 +58,18 @@ class Lasso(PenalisedSelector):
     Attributes
     ----------
     coef_ : array of shape (n_features,) or (n_targets, n_features)
-        On the scale of the data. A factor has one for each level; see `coef_names_`.
+        On the scale of the data. A factor has one for each level; see `coef_names_`. A multinomial
+        has a row for each class, and they sum to zero.
     intercept_ : float or array of shape (n_targets,)
+        0 for a Cox model.
     covariate_coef_ : array of shape (n_covariates,) or (n_targets, n_covariates)
     support_ : boolean array of shape (n_features,) or (n_targets, n_features)
     dual_gap_ : float
         A bound on the distance from the optimal objective, over the loss of the empty model.
     n_iter_ : int
         The most steps taken at one penalty on the way to `alpha`.
-    classes_ : array of shape (2,)
-        For a binomial model.
+    classes_ : array of shape (n_classes,)
+        For a binomial or multinomial model.
 
     References
     ----------
@@ -90,6 +97,7 @@ class Lasso(PenalisedSelector):
         l1_ratio: float = 1.0,
         weakness: float = 1.0,
         family: str = "gaussian",
+        ties: str = "efron",
         standardize: bool = True,
         fit_intercept: bool = True,
         missing: str = "error",
@@ -102,6 +110,7 @@ class Lasso(PenalisedSelector):
         self.l1_ratio = l1_ratio
         self.weakness = weakness
         self.family = family
+        self.ties = ties
         self.standardize = standardize
         self.fit_intercept = fit_intercept
         self.missing = missing

@@ -34,10 +34,12 @@ class Planted:
         The matrix with each column at mean 0 and variance 1; constant columns are zero. A data
         frame if the given one had names.
     y : ndarray of shape (n_samples,) or (n_samples, n_outputs)
-        The response, at mean 0 and variance 1, or zeros and ones if binomial.
+        The response, at mean 0 and variance 1; or counts, classes numbered from 0, or a record
+        array with the fields `event` and `time`.
     coef : ndarray of shape (n_features,) or (n_outputs, n_features)
-        The true effects on this scale: `X @ coef.T` is the signal in `y`, or its log odds.
-    support : boolean ndarray, shaped like `coef`
+        The true effects on this scale: `X @ coef.T` is the signal in `y`, or its linear
+        predictor. A multinomial has a row for each class.
+    support : boolean ndarray of shape (n_features,) or (n_outputs, n_features)
         Where `coef` is not zero.
 
     Examples
@@ -77,14 +79,17 @@ def plant(
         The number of true columns, or of true groups if `groups` is given. 0 gives pure noise.
     snr : float
         The variance of the signal, averaged over the outputs, divided by that of the noise.
-        If binomial, the variance of the log odds divided by the logistic's, `pi**2 / 3`.
+        Other families have the variance of their linear predictor, divided by `pi**2 / 3` if
+        binomial, by `pi**2 / 6` if Cox or multinomial, and by 1/5 if Poisson.
     groups : int, labels, list of lists or mapping, optional
         In any form that `GroupLasso` takes. Groups may overlap and need not cover `X`. The truth
         is the union of the chosen groups.
     n_outputs : int, default=1
-        The number of responses. They share the true columns, each with its own effects.
-    family : {"gaussian", "binomial"}, default="gaussian"
-        A linear model, or a logistic one with no intercept.
+        The number of responses. They share the true columns, each with its own effects. For a
+        multinomial it is the number of classes, and 1 stands for three.
+    family : {"gaussian", "binomial", "poisson", "cox", "multinomial"}, default="gaussian"
+        With no signal, classes are equally likely, counts have mean 5, and times are exponential
+        with 30% censored.
     random_state : int or numpy.random.Generator, optional
         The seed.
 

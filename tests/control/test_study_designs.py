@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from scipy import stats
 
 from pystabs import (
     SIOL,
@@ -57,21 +56,6 @@ def test_two_rows_in_the_rare_class_are_refused(method):
     X, _ = planted("A", 40, 10, seed=0)
     with pytest.raises(InputError, match=r"Only 2 rows have the class 'case'.*at least [46]"):
         method(Lasso(family="binomial")).fit(X, ["case"] * 2 + ["control"] * 38)
-
-
-def test_likelihood_ratio_tests_match_statsmodels_and_survive_separation():
-    X, y = planted("E", 100, 4, seed=1, n_signals=2, family="binomial")
-    deviance = [
-        sm.GLM(y, sm.add_constant(np.delete(X, dropped, axis=1)), sm.families.Binomial())
-        .fit()
-        .deviance
-        for dropped in ([], 0, 1, 2, 3)
-    ]
-    expected = stats.chi2.sf(np.array(deviance[1:]) - deviance[0], 1)
-    np.testing.assert_allclose(pvalues_of(X, y, family="binomial"), expected, rtol=1e-5)
-    separated = pvalues_of(X, X[:, 0] > np.median(X[:, 0]), family="binomial")
-    assert separated[0] < 1e-10
-    assert separated[1:].min() > 0.5
 
 
 def test_unidentified_coefficients_get_no_evidence():

@@ -27,9 +27,10 @@ pytestmark = [
 RELEASED = json.loads(gzip.decompress((FROZEN / "readings.json.gz").read_bytes()))
 SOLVED = 1e-5  # Relative. A new solve agrees with an old one only as far as both converged.
 SOLVER_STATE = ("dual_gap_", "n_iter_")
+SELECTION = ("selected_", "support_", "get_support", "get_feature_names_out")
 # Results of the release that were wrong, and so may differ in a new fit. Its chi-squared
 # reference for two classes fails near separation.
-CORRECTED = {"clean-binary": ("pvalues_", "summary", "rethreshold")}
+CORRECTED = {"clean-binary": ("pvalues_", "summary", "rethreshold", *SELECTION)}
 
 
 def unpickled(name, state="fitted"):

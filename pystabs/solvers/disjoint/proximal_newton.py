@@ -72,6 +72,9 @@ def solve_likelihood(
             coefs[v], norms[v], chosen[v] = state.coefs[i, k, j], state.norms[i, j], groups[j]
     terms = new_terms(chosen, weights, norms, residual_scale, l1_ratio, precision, max_iter)
     active, profile = new_active(size), new_profile(roots[:n_rows], width, len(fixed), m)
+    inverse_roots = np.empty(n_rows)
+    for row in range(n_rows):
+        inverse_roots[row] = 1 / roots[row]
     fixed_tolerance = n_rows * (precision * residual_scale / 10) ** 2
 
     drift, moved, is_complete = math.inf, True, False
@@ -83,7 +86,7 @@ def solve_likelihood(
                 pearson, fixed_error = score(loss, predictor, residual), 0.0
                 for k in range(m):
                     for row in range(n_rows):
-                        residual[k, row] /= roots[row]
+                        residual[k, row] *= inverse_roots[row]
                     for b in range(len(fixed)):
                         fixed_step[b * m + k] = dot(fixed[b], residual[k], 0, n_rows)
                         fixed_error += fixed_step[b * m + k] ** 2
@@ -137,7 +140,7 @@ def solve_likelihood(
                     for row in range(n_rows):
                         shift[k, row] += fixed_step[b * m + k] * fixed[b, row]
                 for row in range(n_rows):
-                    shift[k, row] /= roots[row]
+                    shift[k, row] *= inverse_roots[row]
 
             length, distance = 1.0, self_concordance * _longest_row(shift)
             if drift + distance > SAFE_DRIFT:

@@ -1,0 +1,49 @@
+"""Refusing outcomes that nothing could explain, and doubting those that may be a mistake."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pystabs._families import Family, Outcome
+from pystabs._inputs.features import Features
+from pystabs._matrix.standardise import orthonormal_basis, standardised
+from pystabs._typing import Floats
+from pystabs.errors import InputError
+
+
+def doubts_about(
+    family: Family, outcome: Outcome, name: str, covariates: Floats, terms: Features
+) -> Iterator[str]:
+    """Yield what to warn of in one response, or raise an error if it cannot be fitted."""
+    yield from family.check(outcome, name)
+    (values,), _, (spread,) = standardised(outcome.y[None])
+    if not spread:
+        raise InputError(
+            f"The response {name!r} is constant, so nothing can explain it; choose another."
+        )
+    if not len(covariates):
+        return
+    basis = orthonormal_basis(covariates, np.arange(len(values)))
+    if np.std(values - (values @ basis.T) @ basis) < 1e-7:
+        raise InputError(
+            f"The covariates explain the response {name!r} exactly; leave it out of them, or use "
+            "fewer."
+        )
+    yield from _separation(family, outcome, covariates, terms)
+
+
+def _separation(
+    family: Family, outcome: Outcome, covariates: Floats, terms: Features
+) -> Iterator[str]:
+    """Name the first level of a covariate that lacks a class, or events, or counts."""
+    for trait, rows in family.scarce_rows(outcome).items():
+        for column, name in zip(covariates, terms.column_names(), strict=True):
+            levels = np.unique(column)
+            for level in levels if len(levels) == 2 else ():
+                if not rows[column == level].any():
+                    yield (
+                        f"None of the {np.sum(column == level)} rows where the covariate {name!r} "
+                        f"is {level:g} has {trait}, so its effect is infinite and those rows say "
+                        "little or nothing of the features. Consider merging that level."
+                    )
+                    return
