@@ -9,7 +9,7 @@ from joblib import parallel_config
 
 from pystabs._from_r._operations import OPERATIONS
 from pystabs._from_r._wire import decode, encode
-from pystabs._from_r._wording import in_r_terms
+from pystabs._from_r._wording import R
 from pystabs.errors import InputError
 
 PROTOCOL = 3  # The R package refuses any other. Raise it when a request or a reply changes.
@@ -41,4 +41,4 @@ def _condition(problem: Exception | str) -> dict[str, str]:
         kind = "InputError"
     elif not isinstance(problem, Warning):
         return {"kind": kind, "message": f"Python raised {kind}: {message}"}
-    return {"kind": kind, "message": in_r_terms(problem)}
+    return {"kind": kind, "message": R(problem)}

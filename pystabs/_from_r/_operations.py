@@ -14,7 +14,7 @@ from pystabs._estimators.base import revised
 from pystabs._from_r._audit import described_audit, loaded_audit
 from pystabs._from_r._picks import supports_until, tallied
 from pystabs._from_r._plink import plink_layout, snp_windows
-from pystabs._from_r._wording import R, in_r_terms
+from pystabs._from_r._wording import R
 from pystabs._inputs.features import coded_levels
 from pystabs._results.holder import held
 from pystabs.report._printout import printout
@@ -155,7 +155,7 @@ def _described(analysis: Any) -> dict[str, Any]:
         "copies": {name: np.array(others) for name, others in analysis.copies_.items()},
         "seed": float(analysis.seed_),
         "table": analysis.summary(),
-        "text": printout(result.recording(notes=tuple(map(in_r_terms, record.notes))), R),
+        "text": printout(result, R),
         "saved": _saved(analysis),
     }
 

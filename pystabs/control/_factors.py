@@ -9,6 +9,7 @@ from scipy.special import betainc
 
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.features import Features
+from pystabs._inputs.roles import has
 from pystabs._inputs.settings import count, shown
 from pystabs._matrix.standardise import orthonormal_basis
 from pystabs._matrix.unit_columns import UnitColumns
@@ -52,7 +53,7 @@ def without_factors(data: Dataset, hidden_factors: object) -> Adjusted:
     components.converge(n_factors)
     if components.values[n_factors - 1] <= _TOLERANCE * components.values[0]:
         raise InputError(
-            Message("X has fewer than {n} directions; lower {hidden_factors}.", n=n_factors)
+            has("X") + Message(" fewer than {n} directions; lower {hidden_factors}.", n=n_factors)
         )
     factors = components.vectors[:n_factors] * np.sqrt(data.n_rows)
     known = data.covariate_features
@@ -78,8 +79,8 @@ def factor_note(data: Dataset) -> str | None:
     pvalue = betainc((components.rank - n_factors) / 2, n_factors / 2, 1 - share)  # The F-test.
     if pvalue * len(responses) > RELATED:
         return None
-    return Message(
-        "X has {factors}, shared by many features and related to {response} (R squared "
+    return has("X") + Message(
+        " {factors}, shared by many features and related to {response} (R squared "
         "{share:.2f}). Features that only mark such a factor, as of ancestry or a batch, can be "
         "selected; {remedy} takes {it} out.",
         factors=counted(n_factors, "strong hidden factor"),

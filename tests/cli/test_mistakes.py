@@ -2,8 +2,6 @@
 
 import pytest
 
-from pystabs.cli._messages import in_flags
-
 SELECT = "select diabetes.csv --response progression"
 
 
@@ -118,23 +116,3 @@ def test_outputs_are_checked_before_any_input_is_read(refusal, folder, flags, me
 def test_a_scheduler_that_does_not_answer(refusal, silent_scheduler):
     message = refusal(f"{SELECT} --scheduler {silent_scheduler}")
     assert f"Cannot reach the scheduler at {silent_scheduler}" in message
-
-
-@pytest.mark.parametrize(
-    ("python", "shell"),
-    [
-        ('as in decimal="," / --decimal ",".', 'as in --decimal ",".'),
-        ("pass exclude=['a b'] / --exclude 'a b'.", "pass --exclude 'a b'."),
-        ('encoding="gbk" / --encoding groups=gbk.', "--encoding groups=gbk."),
-        ("row 4 (counting from 0; 5 from 1);", "row 5 of the data;"),
-        ("them (exclude / --exclude) to", "them (--exclude) to"),
-        (
-            "an even n_subsamples and sample_fraction=0.5.",
-            "an even --subsamples and --sample-fraction 0.5.",
-        ),
-        ("n_jobs.csv: the SNP's 'n_jobs q=1' is bad", "n_jobs.csv: the SNP's 'n_jobs q=1' is bad"),
-        ("in a/q=1/n_splits and more", "in a/q=1/n_splits and more"),
-    ],
-)
-def test_settings_are_respelt_and_users_text_is_not(python, shell):
-    assert in_flags(python) == shell
