@@ -43,7 +43,7 @@ def test_sets_that_hardly_match_are_refused(data):
 
 
 def test_the_call_advised_for_overlapping_sets_works(data):
-    groups = {"a": ["g0", "g1"], "b": ["g1", "g2"]}
+    groups = {"a": ["g0", "g1"], "b": ["g2", "g3"], "c": ["g3", "g4"]}
     with pytest.raises(InputError, match="one response") as caught:
         GroupLasso(groups).fit(*data)
     assert str(caught.value).endswith("StabilitySelection(SIOL(groups)).fit(X, y).")
