@@ -11,9 +11,9 @@ import pandas as pd
 
 import pystabs
 from pystabs._estimators.base import revised
+from pystabs._from_r import _files, _plink
 from pystabs._from_r._audit import described_audit, loaded_audit
 from pystabs._from_r._picks import supports_until, tallied
-from pystabs._from_r._plink import plink_layout, snp_windows
 from pystabs._from_r._wording import R
 from pystabs._inputs.features import coded_levels
 from pystabs._results.holder import held
@@ -184,12 +184,19 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
         error_bound,
         fit_selector,
         group_stability,
-        plink_layout,
         rethreshold,
         selector_path,
-        snp_windows,
         supports_until,
         tally,
         write_report,
+        _files.join_rows,
+        _files.match_samples,
+        _files.read_groups,
+        _files.read_samples,
+        _files.read_table,
+        _plink.genotype_layout,
+        _plink.genotype_table,
+        _plink.sample_columns,
+        _plink.snp_windows,
     )
 }

@@ -1,25 +1,62 @@
-"""PLINK files for R, which holds their names and leaves the calls on this side."""
+"""Genotypes for R, which holds the names of their samples and SNPs and leaves the calls here."""
 
 import warnings
+import zlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pystabs._from_r._files import as_samples, for_r, listed, samples_for_r
+from pystabs._inputs.settings import flag
 from pystabs.errors import InputError, InputWarning
-from pystabs.io import Genotypes, read_plink
+from pystabs.io import Genotypes
+from pystabs.io._cells.frame import Choices
 from pystabs.io._cohort import Cohort
 from pystabs.io._snps.filters import Filters
+from pystabs.io._tables import name_list
 
 
-def plink_layout(path: str) -> dict[str, Any]:
-    cohort = Cohort(path)
-    snps, _ = cohort.preview(cohort.samples, Filters())
-    return {"samples": cohort.samples.labels.to_numpy(object), "snps": snps.reset_index()}
+def genotype_layout(
+    path: Any,
+    samples: dict[str, Any] | None = None,
+    snps: Any = None,
+    exclude: Any = None,
+    region: Any = None,
+    maf: float | None = None,
+    call_rate: float | None = None,
+    dosages: bool | None = None,
+    sample_file: str | None = None,
+) -> dict[str, Any]:
+    """Return the samples and SNPs that pass the filters."""
+    names = None if snps is None else name_list("snps", snps)
+    filters = Filters(
+        names, name_list("exclude", exclude), name_list("region", region), maf, call_rate
+    )
+    cohort = Cohort(listed(path), sample_file)
+    chosen = cohort.choose_samples(None if samples is None else as_samples(**samples))
+    kept, notes = cohort.preview(
+        chosen, filters, None if dosages is None else flag("dosages", dosages)
+    )
+    return {
+        "samples": chosen.labels.to_numpy(object),
+        "snps": kept.reset_index(),
+        "fid_iid": samples_for_r(chosen),
+        "notes": np.array(notes, object),
+        "checksum": _checksum(cohort),
+    }
+
+
+def _checksum(cohort: Cohort) -> str:
+    names = [*cohort.samples.labels, *cohort.snps.index, *cohort.snps["allele"]]
+    return f"{zlib.crc32(' '.join(names).encode()):x}"
 
 
 def snp_windows(chromosome: Any, position: Any, size: int, step: int | None) -> dict[str, Any]:
-    snps = pd.DataFrame({"chromosome": chromosome, "position": position.astype(np.int64)})
+    is_whole = (position % 1 == 0).all()
+    position = position.astype(np.int64) if is_whole else position
+    snps = pd.DataFrame({"chromosome": chromosome, "position": position})
     windows = Genotypes(np.empty((0, len(snps)), np.int8), pd.Index([]), snps).windows(size, step)
     return {
         "names": np.array(list(windows), dtype=object),
@@ -28,10 +65,38 @@ def snp_windows(chromosome: Any, position: Any, size: int, step: int | None) -> 
     }
 
 
-def genotypes(path: str, samples: Any, snps: Any) -> Genotypes:
-    with warnings.catch_warnings():  # R has already told of renamed SNPs and unmatched samples.
+def genotypes(
+    path: Any,
+    samples: Any,
+    snps: Any,
+    dosages: bool | None = None,
+    sample_file: str | None = None,
+    notes: Any = (),
+    checksum: str | None = None,
+) -> Genotypes:
+    cohort = Cohort(listed(path), sample_file)
+    with warnings.catch_warnings():  # R has already told of renamed SNPs.
         warnings.simplefilter("ignore", InputWarning)
-        found = read_plink(path, samples=samples)
-    if not (np.array_equal(found.samples, samples) and np.array_equal(found.snps.index, snps)):
-        raise InputError(f"The files {path!r} differ from what plink() read; call it again.")
-    return found
+        rows, columns = (
+            cohort.samples.labels.get_indexer(samples),
+            cohort.snps.index.get_indexer(snps),
+        )
+    if min(rows.min(), columns.min()) < 0 or checksum not in (None, _checksum(cohort)):
+        raise InputError(
+            f"{cohort.paths[0]} has changed since its reader listed it; call it again."
+        )
+    found = cohort.read_quietly(cohort.samples.take(rows), np.sort(columns), dosages)
+    if (np.diff(columns) < 0).any():
+        found = found.take(np.argsort(np.argsort(columns)))
+    return replace(found, notes=tuple(notes))
+
+
+def genotype_table(x: Genotypes, fill: bool) -> dict[str, Any]:
+    return for_r(x.to_frame(fill=fill))
+
+
+def sample_columns(path: Any, sample_file: str | None, names: Any) -> dict[str, Any]:
+    """Return those of these columns that the file has about its samples."""
+    cohort = Cohort(listed(path), sample_file)
+    own = [name for name in cohort.sample_names if name in names]
+    return for_r(cohort.named_columns(own, Choices()))

@@ -111,12 +111,11 @@ def read_tables(files: Files, uses: Uses | None = None) -> dict[str, Any]:
     frames = _with_genotypes(files, cohort, frames, filters, as_covariates)
     if of_samples:
         choices = Choices(
-            exclude=[name for name in cohort.sample_names if name not in [*of_samples, "FID"]],
             categorical=[name for name in factors if name in of_samples],
             na_values=list(map(tidy_name, files.na_values["data"])),
             phenotypes=responses,
         )
-        own = cohort.sample_columns(choices)[of_samples]
+        own = cohort.named_columns(of_samples, choices)
         frames[SAMPLES] = own.loc[frames["data"].samples]
     return frames
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -68,6 +69,11 @@ class Cohort:
             if file.sample_table is None:
                 return file.samples.onto(pd.DataFrame(index=file.samples.labels))
             return file.samples.onto(to_frame(file.sample_table, choices, only_samples=True))
+
+    def named_columns(self, names: list[str], choices: Choices) -> pd.DataFrame:
+        """Return these of `sample_columns`, with no word about the others."""
+        others = [name for name in self.sample_names if name not in (*names, "FID")]
+        return self.sample_columns(replace(choices, exclude=others))[names]
 
     @cached_property
     def snps(self) -> pd.DataFrame:

@@ -170,7 +170,10 @@ def read_samples(
     table = open_table(source, Layout())
     with about(source.path):
         if not table.schema.about_samples:
-            raise refusal("it sets no columns apart for its samples; read it with read_table.")
+            raise refusal(
+                "it sets no columns apart for its samples; read it with {reader}.",
+                reader=Phrase("read_table", r="read_data()"),
+            )
         return to_frame(table, choices, only_samples=True)
 
 

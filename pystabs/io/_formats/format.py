@@ -38,7 +38,7 @@ class Library(NamedTuple):
         except ImportError:
             command = Phrase(
                 f"pip install {self.package}",
-                r=f'install_pystabs(source, pip_options = "{self.package}")',
+                r=f'reticulate::py_install("{self.package}")',
             )
             raise refusal(
                 "reading this format needs {package}; run: {command}",

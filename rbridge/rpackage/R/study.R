@@ -53,6 +53,7 @@ evaluated <- function(x, y, data, extras, needs_y) {
   source <- if (is.null(formula)) x else data
   is_formula <- function(value) inherits(value, "formula")
   taken <- unlist(lapply(Filter(is_formula, extras), all.vars))
+  if (inherits(source, "pystabs_plink") && is.null(formula)) source <- named_columns(x, as.character(taken))
   recipes <- list()
   if (!is.null(formula)) {
     if ((length(formula) == 3) != needs_y) {

@@ -35,7 +35,7 @@ test_that("samples are matched by name, and never by guess", {
   expect_refusal(quick(cohort, unname(height)[-1]), "y has 79 rows and x has 80")
   expect_refusal(quick(cohort, height[c(1, 1:79)]), "'s1' twice")
   expect_refusal(quick(cohort, stats::setNames(height, 1:80)), "spell them alike")
-  expect_refusal(plink(tempfile()), ".fam")
+  expect_refusal(plink(tempfile()), "cannot be read")
   write_plink(calls[80:1, ], stem)
   expect_refusal(quick(cohort, height), "call it again")
 })
