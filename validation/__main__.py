@@ -4,7 +4,12 @@ import argparse
 import sys
 from importlib import import_module
 
-PACKAGES = {"crosscheck": "crosscheck", "benchmark": "benchmarks", "study": "study"}
+PACKAGES = {
+    "crosscheck": "crosscheck",
+    "benchmark": "benchmarks",
+    "intervals": "intervals",
+    "study": "study",
+}
 
 
 def main() -> int:

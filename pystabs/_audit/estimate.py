@@ -37,6 +37,8 @@ def plain_background(data: Dataset) -> Background:
 def estimate(data: Dataset, units: Units, rng: np.random.Generator) -> Estimate:
     background = plain_background(data)
     real = working_responses(data)
+    if data.family.takes_many_classes:  # Their numbers have no order, so each is searched for.
+        real = (real == np.unique(real)[:, None]).astype(np.float64)
     responses = background.adjusted(real)
     responses /= responses.std(axis=1, keepdims=True)
     folds = Sampler(data, rng).folds(N_FOLDS, np.ones(data.n_rows, bool))
@@ -63,6 +65,7 @@ def estimate(data: Dataset, units: Units, rng: np.random.Generator) -> Estimate:
     noise = residuals[best] / residuals[best].std(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(noise @ noise.T / data.n_rows)
     mixing = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    mixing = mixing if len(real) == len(data.responses) else background.mixing
     background = Background(background.basis, mixing, _cluster_share(noise, data))
     return Estimate(UNSEEN * max(best, 1), snr, best, background)
 

@@ -1,7 +1,7 @@
 """Planting a known truth in the user's own X. Only the planted columns are ever read."""
 
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,16 +122,11 @@ def plant(
         # A signal that the covariates absorb must not have its rounding errors magnified.
         signal *= math.sqrt(snr / max(float(np.mean(signal**2)), 1e-12))
     real = working_responses(data)
-    responses, events = (
-        _like_the_real(signal + _noise(data, background, rng), real, background),
-        None,
-    )
-    if not data.family.is_linear:
-        outcome = data.family.imitate(data.outcome(), responses[0], rng)
-        responses, events = outcome.y[None], outcome.events
+    latent = _like_the_real(signal + _noise(data, background, rng), real, background)
+    outcomes = [data.family.imitate(data.outcome(at), own, rng) for at, own in enumerate(latent)]
 
     parts = {each.name: getattr(data, each.name) for each in fields(data)}
-    planted = replace(PlantedDataset(**parts), responses=responses, events=events, notes=[])
+    planted = PlantedDataset(**parts | {"notes": []}).with_outcomes(outcomes)
     vars(planted)["fingerprints"] = data.fingerprints  # They depend on X alone.
     return planted, Truth(features, data.copies_of(features), units.forced)
 

@@ -37,6 +37,8 @@ def by_row(values: Any, role: str, X: Matrix) -> pd.DataFrame:
                 )
             )
         values = values.astype(values.dtype.newbyteorder("="), copy=False)  # As pandas needs.
+        if values.dtype.names and values.shape[1:] == (1,):
+            values = values[:, 0]
     frame = pd.DataFrame(values)
     n_rows = X.values.shape[0]
     if len(frame) != n_rows or not frame.shape[1]:

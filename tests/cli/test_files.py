@@ -78,7 +78,7 @@ class TestPlink:
         bed_reader = pytest.importorskip("bed_reader")
         snps = pd.DataFrame(
             {"chromosome": ["1"] * 37 + ["2"] * 63, "position": np.arange(1, 101) * 10}, X.columns
-        )
+        ).assign(allele="A1")
         properties = {
             "iid": X.index.tolist(),
             "sid": X.columns.tolist(),

@@ -134,7 +134,7 @@ def test_missing_values(run, refusal):
     frame.to_csv("diabetes.csv", index=False)
     message = refusal(DIABETES)
     assert "'bp'" in message
-    assert "pass --missing drop or --missing mean" in message
+    assert "set --missing drop or --missing mean" in message
     _, out, err = run(f"{DIABETES} --missing drop")
     assert "441 samples" in out
     assert err == "pystabs: warning: Dropped 1 of 442 rows for missing values.\n"
