@@ -1,4 +1,5 @@
-from validation.benchmarks import comparison, main
+from tests.needs_formats import needs_library, needs_programs
+from validation.benchmarks import comparison, formats, main
 from validation.benchmarks.workloads import Workloads
 
 
@@ -24,3 +25,12 @@ def test_an_audit_is_counted_in_runs_of_stabs(monkeypatch):
     monkeypatch.setattr(comparison, "warm_median", lambda work, repeats: 20.0)
     rows = list(comparison.audit_cost(Workloads(None, tiny=True), FixedPeers(), 1))
     assert rows[1] == ["B", "20", "8", "2.5"]
+
+
+def test_memory_is_given_against_that_of_a_bed_file(monkeypatch):
+    needs_programs("plink2")
+    needs_library("pgenlib")
+    peaks = iter([200, 230])
+    monkeypatch.setattr(formats, "in_new_process", lambda read, path: (read(path), next(peaks)))
+    rows = list(formats.reading(Workloads(None, tiny=True)))
+    assert [(row[0], row[3]) for row in rows[1:]] == [("calls.bed", "1.00"), ("calls.pgen", "1.15")]

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from validation.benchmarks import comparison, scale
+from validation.benchmarks import comparison, formats, scale
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
-PARTS = ("peers", "dense", "audit", "threads", "genome", "traits", "compile")
+PARTS = ("peers", "dense", "audit", "threads", "genome", "formats", "traits", "compile")
 
 
 def main(argv: list[str]) -> int:
@@ -36,6 +36,7 @@ def main(argv: list[str]) -> int:
         "audit": lambda: comparison.audit_cost(workloads, Peers(None), options.repeats),
         "threads": lambda: comparison.threads_and_memory(workloads, options.repeats),
         "genome": lambda: scale.genome(workloads),
+        "formats": lambda: formats.reading(workloads),
         "traits": lambda: scale.many_traits(workloads),
         "compile": scale.compiling,
     }

@@ -110,22 +110,24 @@ class BgenFile(GenotypeFile):
 
     def blocks(self, rows: Ints, columns: Ints, dosages: bool | None) -> Iterator[Block]:
         with self._open() as reader:
-            each = self._columns(iter(reader), rows, columns)
+            each = self._columns(reader, rows, columns)
             while batch := list(islice(each, batch_size(len(rows)))):
                 yield np.array(batch, np.float32)
 
-    def _columns(self, variants: Iterator[Any], rows: Ints, columns: Ints) -> Iterator[Singles]:
-        at = -1
+    def _columns(self, reader: Any, rows: Ints, columns: Ints) -> Iterator[Singles]:
+        variants, at, adds_up = iter(reader), -1, reader.header.layout > 1
         for number, allele in zip(self._variants[columns], self._alleles[columns], strict=True):
             if number > at:
                 variant, at = next(islice(variants, number - at - 1, None)), number
-            yield _dosages(variant, rows, allele)
+            yield _dosages(variant, rows, allele, adds_up)
 
 
-def _dosages(variant: Any, rows: Ints, allele: int) -> Singles:
+def _dosages(variant: Any, rows: Ints, allele: int, adds_up: bool) -> Singles:
     """A haploid sample's dosage is doubled, as in PLINK."""
-    chances, ploidies = variant.probabilities[rows], variant.ploidy[rows]
-    n_alleles = len(variant.alleles)
+    n_alleles, ploidies = len(variant.alleles), variant.ploidy
+    if adds_up and n_alleles == 2 and (ploidies == 2).all():
+        return variant.alt_dosage[rows]  # The usual case, and much quicker.
+    chances, ploidies = variant.probabilities[rows], ploidies[rows]
     if ploidies.max() > 2:
         raise InputError(
             f"{show(variant.rsid)} has a call of more than two alleles; give polyploid genotypes "

@@ -11,6 +11,9 @@ from pystabs.io._cells.spelling import MISSING_NUMBER
 from pystabs.io._messages import show
 from pystabs.io._source import Source
 
+_BY_CHARACTER = np.full(256, -1, np.float32)
+_BY_CHARACTER[list(b"012?")] = 0, 1, 2, np.nan
+
 
 def split_lines(source: Source, n_leading: int) -> Iterator[tuple[int, list[str], str]]:
     """Yield each line's number, its leading fields, and the rest of it, not yet split."""
@@ -23,6 +26,11 @@ def split_lines(source: Source, n_leading: int) -> Iterator[tuple[int, list[str]
 
 def as_calls(text: str, count: int, line: int) -> Singles:
     """Return the numbers on a line, with NaN for NA."""
+    marks = np.frombuffer(text.replace("NA", "?").rstrip().encode() + b" ", np.uint8)
+    if len(marks) == 2 * count and (marks[1::2] <= ord(" ")).all():  # One character a call.
+        calls = _BY_CHARACTER[marks[::2]]
+        if not (calls < 0).any() and "?" not in text:
+            return calls
     cells = text.replace("NA", "nan").split()
     if len(cells) != count:
         raise InputError(
