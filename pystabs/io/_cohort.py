@@ -73,7 +73,7 @@ class Cohort:
     def named_columns(self, names: list[str], choices: Choices) -> pd.DataFrame:
         """Return these of `sample_columns`, with no word about the others."""
         others = [name for name in self.sample_names if name not in (*names, "FID")]
-        return self.sample_columns(replace(choices, exclude=others))[names]
+        return self.sample_columns(replace(choices, exclude=others, include=names))[names]
 
     @cached_property
     def snps(self) -> pd.DataFrame:

@@ -126,6 +126,13 @@ def test_a_cross_from_rqtl(written, form):
     assert read_table(path).count().to_dict() == {"m1": 2, "m2": 3, "m3": 2}
 
 
+def test_a_map_is_never_read_as_samples(written):
+    rows = [[*row[2:], row[2], row[0]] for row in CROSS + CROSS[3:4]]
+    rows[0][3] = "m4"
+    with pytest.raises(InputError, match="row 2 has numbers above calls"):
+        read_table(written("\n".join(map(",".join, rows))))
+
+
 def test_a_dash_among_genotypes_is_no_level(written):
     path = written("id,m1,m2,strand\na,A,H,+\nb,-,B,-\nc,H,-,+\n")
     with pytest.warns(InputWarning, match=r"'-' among genotypes .* 2 cell\(s\) of 'm1', 'm2'"):

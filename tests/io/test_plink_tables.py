@@ -21,7 +21,7 @@ def assert_values(table, expected):
 @pytest.mark.parametrize(
     "content",
     [
-        "#IID height\na 1.5\nb -9\nc -9.0\n",
+        "#IID height\na 1.5\nb -9\nc -9.000e+00\n",
         "IID|height\na|1.5\nb|-9\nc|-9\n",
         "FID IID height\n-9 a 1.5\nf b -9\nf c -9\n",
         "#FID,IID,height\nf,a,1.5\nf,b,-9\nf,c,-9\n",
@@ -104,6 +104,14 @@ def test_only_the_snps_of_a_raw_file_are_candidates(written, content):
         samples = read_samples(path)
     assert_values(samples[["SEX", "PHENOTYPE"]], {"SEX": [1, 2, NO], "PHENOTYPE": [2, 1, NO]})
     assert samples["PAT"].tolist() == ["0", "a", "0"]
+
+
+def test_a_raw_file_with_a_column_added_and_a_pedigree_with_more_traits(written):
+    lines = RAW.splitlines()
+    added = "\n".join([f"{lines[0]} age", *(f"{line} 30" for line in lines[1:])])
+    assert read_table(written(added)).columns.tolist() == ["rs1_A", "rs2_T", "age"]
+    traits = "FID IID PAT MAT SEX PHENOTYPE bmi_z\nf a 0 0 1 1.5 0.3\n"
+    assert read_table(written(traits)).columns.tolist() == ["SEX", "PHENOTYPE", "bmi_z"]
 
 
 def test_a_raw_file_as_genotypes(written):

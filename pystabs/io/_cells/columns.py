@@ -5,17 +5,13 @@ from enum import IntFlag
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from pystabs._wording import Message
 from pystabs.io._cells import spelling
 from pystabs.io._cells.grid import Codes, Mask
 from pystabs.io._cells.table import Table
 from pystabs.io._messages import column_option, option, refusal, show, some, warn
-
-_BATCH_WORDS = 50_000
 
 
 class Cell(IntFlag):
@@ -153,7 +149,9 @@ class Columns:
         table = self.table
         numeric = np.flatnonzero(self.numeric)
         codes = table.codes if self.numeric.all() else table.codes[:, numeric]
-        numbers = pd.DataFrame(self._values()[codes], columns=numeric, copy=False)
+        numbers = pd.DataFrame(
+            self.words.as_numbers(self.is_number)[codes], columns=numeric, copy=False
+        )
 
         others = {}
         is_true = self.words.among(spelling.TRUE)
@@ -188,17 +186,6 @@ class Columns:
         frame = frame.sort_index(axis=1) if others else frame
         frame.columns = pd.Index([table.names[at] for at in frame.columns.tolist()])
         return frame
-
-    def _values(self) -> NDArray[np.float64]:
-        values = np.full(len(self.is_number), np.nan)
-        for start in range(0, len(values), _BATCH_WORDS):
-            batch = slice(start, start + _BATCH_WORDS)
-            texts = self.words.texts[batch].filter(self.is_number[batch])
-            for mark, plain in ((",", "."), (spelling.MINUS, "-")):
-                texts = pc.replace_substring(texts, mark, plain)
-            # Arrow rounds correctly, so a float reads back exactly.
-            values[batch][self.is_number[batch]] = texts.cast(pa.float64()).to_numpy()
-        return values
 
     def _doubt(self, at: int, levels: set[str]) -> str | None:
         if self.is_code[at]:

@@ -68,8 +68,11 @@ def to_frame(table: Table, choices: Choices, *, only_samples: bool = False) -> p
         *(schema.about_samples if only_samples else ()),
     }
     table, samples = _take_samples(table, id_column, factors, wanted)
+    placeholders.refuse_map(table)
     table = _with_missing(table, choices)
-    columns = Columns(table, factors, choices.decimal, is_strict=not only_samples)
+    columns = Columns(
+        table, factors, choices.decimal, is_strict=not only_samples or bool(choices.include)
+    )
     # Unnamed whole numbers are often the row numbers that survived a filter, so text beats them.
     labels = None if samples is None else samples.labels
     is_open = labels is None or (labels.name is None and all(map(str.isdecimal, labels)))
@@ -139,7 +142,7 @@ def _take_samples(
 
 def _with_missing(table: Table, choices: Choices) -> Table:
     if choices.na_values:
-        table = table.emptied(table.grid.words.equal_to(choices.na_values)[table.codes])
+        table = table.emptied(table.grid.words.equal_to(list(choices.na_values))[table.codes])
     if table.follows_plink:
         table = plink.with_missing_codes(table, choices.phenotypes)
     return placeholders.without_dashes(table, choices.categorical)

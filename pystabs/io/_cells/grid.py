@@ -1,9 +1,9 @@
 """The cells of a file as text, before any is taken for a name or a number."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pystabs._inputs.limits import check_size, require_memory
+from pystabs._typing import Floats
 from pystabs.io._cells.formulas import unescape
+from pystabs.io._cells.spelling import ANY_NUMBER, MINUS
 
 Codes = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -40,16 +42,26 @@ class Words:
         found = pc.is_in(self.texts, pa.array(texts, pa.large_string()))
         return found.to_numpy(zero_copy_only=False)
 
-    def equal_to(self, texts: Iterable[str]) -> Mask:
-        """Return the words among these, as text or as numbers: -9.0 is -9."""
-        texts = list(texts)
-        found = self.among(texts)
-        for text in texts:
-            if re.fullmatch(r"-?\d+([.,]\d+)?", text):
-                whole, _, fraction = text.replace(",", ".").partition(".")
-                fraction = fraction.rstrip("0")
-                found |= self.match(f"{whole}([.,]{fraction}0*)" + "?" * (not fraction))
-        return found
+    def as_numbers(self, is_number: Mask) -> Floats:
+        """Return the value of each of these words, and NaN for the others."""
+        values = np.full(len(is_number), np.nan)
+        for start in range(0, len(values), _BATCH_CELLS):
+            batch = slice(start, start + _BATCH_CELLS)
+            texts = self.texts[batch].filter(is_number[batch])
+            for mark, plain in ((",", "."), (MINUS, "-")):
+                texts = pc.replace_substring(texts, mark, plain)
+            # Arrow rounds correctly, so a float reads back exactly.
+            values[batch][is_number[batch]] = texts.cast(pa.float64()).to_numpy()
+        return values
+
+    @cached_property
+    def _numbers(self) -> Floats:
+        return self.as_numbers(self.match(ANY_NUMBER))
+
+    def equal_to(self, texts: list[str]) -> Mask:
+        """Return the words among these, as text or as numbers: -9.0e+00 is -9."""
+        wanted = Words(pa.array(texts, pa.large_string()))._numbers
+        return self.among(texts) | np.isin(self._numbers, wanted)
 
     def subset(self, mask: Mask) -> "Words":
         return Words(self.texts.filter(mask))

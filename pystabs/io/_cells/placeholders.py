@@ -5,6 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from pystabs.errors import InputError
+from pystabs.io._cells.grid import Words
 from pystabs.io._cells.spelling import MISSING_TEXT
 from pystabs.io._cells.table import Table
 from pystabs.io._messages import option, show, some, warn
@@ -33,6 +35,19 @@ def without_dashes(table: Table, factors: Collection[str]) -> Table:
         names=some(np.array(table.names, object)[dashes.any(axis=0)]),
     )
     return table.emptied(dashes)
+
+
+def refuse_map(table: Table) -> None:
+    """Refuse R/qtl's row of chromosomes in a file that was not recognised as a cross."""
+    if len(table.codes) < 5:
+        return
+    first, later = (Words(table.grid.words.texts.take(table.codes[row])) for row in (0, -1))
+    columns = np.flatnonzero(first.match(r"\d+") & later.match("[ABH]|[A-Z]{2}"))
+    if len(columns) >= 3 and not table.grid.words.match(r"\d+")[table.codes[2:, columns]].any():
+        raise InputError(
+            f"{table.place(0)} has numbers above calls, like R/qtl's chromosomes; save the cross "
+            "as CSV with its header first and its markers last, or delete the rows of the map."
+        )
 
 
 def warn_of_levels(table: Table, text_columns: list[int]) -> None:

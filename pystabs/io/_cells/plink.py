@@ -18,6 +18,7 @@ PEDIGREE = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
 _RELATIVES = ("FID", "SID", "PAT", "MAT")
 _COVARIATE_SUFFIXES = (".cov", ".covar", ".qcovar", ".eigenvec")
 _SUFFIXES = (".fam", ".psam", ".phe", ".phen", ".pheno", *_COVARIATE_SUFFIXES)
+_SNP = re.compile(r".+_([ACGTN]+|[A-Z\d.*+-]|HET|<.*>)(\(/.*\))?")
 _MOST_STATUSES = 10  # More columns of 0, 1 and 2 than this are taken for genotypes.
 
 
@@ -95,20 +96,21 @@ def with_header(table: Table) -> Table:
 
 
 def _with_relatives_aside(table: Table) -> Table:
-    start = [name.lstrip("#") for name in table.names[:6]]
     aside = {name for name in table.names[:5] if name.lstrip("#") in _RELATIVES}
     if not {"PAT", "MAT"} <= aside:
         aside -= {"PAT", "MAT"}
     table.schema.text.update(aside)
-    if start == PEDIGREE and table.has_own_names and _are_snps(table.names[6:]):
-        aside.update(PEDIGREE[4:])
+    if is_raw_header(table.names):
+        aside.update(table.names[:6])
+        aside.discard(table.individual or "")
     table.schema.about_samples.update(aside)
     return replace(table, is_pedigree="PAT" in aside)
 
 
-def _are_snps(names: list[str]) -> bool:
-    """PLINK names the columns of a .raw file SNP_allele."""
-    return bool(names) and all("_" in name for name in names)
+def is_raw_header(names: list[str]) -> bool:
+    """A .raw file has the columns of a .fam file, and then most are named SNP_allele."""
+    start, rest = [name.lstrip("#").upper() for name in names[:6]], names[6:106]
+    return start == PEDIGREE and 2 * sum(map(bool, map(_SNP.fullmatch, rest))) > len(rest)
 
 
 def with_missing_codes(table: Table, phenotypes: Collection[str] | None) -> Table:

@@ -13,7 +13,7 @@ from pystabs.io._messages import option, refusal, show, some
 from pystabs.io._source import Source
 
 _LINE = re.compile(r"([^\t]+)\t[^\t]*\t([^\t]+)\t(\d+)\t(\d+)\t[^\t]*\t[-+.?]\t[012.]\t(.*)")
-_ATTRIBUTE = re.compile(r'(?:^|;)\s*(\w+)(?:=([^;]*)| +"+([^"]*)"+| +([^;]*))')
+_ATTRIBUTE = re.compile(r'(?:^"?|;)\s*(\w+)(?:=([^;]*)| +"+([^"]*)"+| +([^;]*))')
 _NAMES = ("Name", "gene_name", "gene", "gene_id", "ID")
 _IDENTIFIERS = ("ID", "gene_id")
 
@@ -41,7 +41,7 @@ def read_intervals(source: Source, layout: Layout, feature_type: str | None) -> 
             )
         chromosome, kind, start, end, notes = found.groups()
         types[kind] += 1
-        if kind == wanted:
+        if kind.strip().casefold() == wanted.casefold():
             attributes = {key: "".join(rest) for key, *rest in _ATTRIBUTE.findall(notes)}
             name = _first(attributes, _NAMES) or f"{chromosome}:{start}-{end}"
             key = _first(attributes, _IDENTIFIERS) or name

@@ -7,7 +7,7 @@ from pystabs.io._formats import delimited
 from pystabs.io._formats.format import TEXT_OPTIONS, Format, Layout
 from pystabs.io._source import Source
 
-_HEADER = r"#(OTU|ASV|Feature) ?ID"
+_HEADER = r"(?i:#(OTU|ASV|Feature) ?ID)"
 _LINEAGE = re.compile(r"(?i)taxonomy|taxon|consensus ?lineage|confidence")
 
 

@@ -12,7 +12,7 @@ from pystabs._typing import Ints
 from pystabs.errors import InputError
 from pystabs.io._cells.grid import build_grid
 from pystabs.io._cells.layout import find_table
-from pystabs.io._cells.plink import PEDIGREE, with_header
+from pystabs.io._cells.plink import PEDIGREE, is_raw_header, with_header
 from pystabs.io._cells.table import Table
 from pystabs.io._formats import delimited
 from pystabs.io._formats.format import TEXT_OPTIONS, Format
@@ -26,8 +26,8 @@ _COLUMN = re.compile(r"(.+)_([^_(]+)(?:\(/(.*)\))?")
 
 
 def recognises(source: Source) -> bool:
-    names = source.first_lines[0].lstrip("#").split(None, 20)[:20] if source.first_lines else []
-    return names[:6] == PEDIGREE and len(names) > 6 and all(map(_COLUMN.fullmatch, names[6:]))
+    names = source.first_lines[0].split(None, 100)[:100] if source.first_lines else []
+    return is_raw_header(names) and all(map(_COLUMN.fullmatch, names[len(PEDIGREE) :]))
 
 
 class RawFile(GenotypeFile):

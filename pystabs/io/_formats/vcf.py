@@ -119,7 +119,7 @@ class VcfFile(GenotypeFile):
                     "the last line has no end, so the file may be cut short; copy it again, or add "
                     "a line break if it is whole."
                 )
-            yield chromosome, int(position), name, ref, alt
+            yield chromosome, int(position), name.strip(), ref, alt
 
     def _check_last_block(self) -> None:
         """A file from bgzip that stops between two blocks would pass for whole."""
