@@ -17,6 +17,9 @@ jobs:
       - uses: actions/checkout@v4
       # The checkout belongs to the runner's user, and the packaging tests run git as root.
       - run: git config --global --add safe.directory '*'
+      - uses: mamba-org/setup-micromamba@v2 # .ci/run takes R from conda-forge.
+        with:
+          init-shell: none
       - run: .ci/run
         env:
           PYTEST_ADDOPTS: --cov --cov-report=term --cov-report=html
