@@ -48,6 +48,7 @@ class Genotypes:
     Examples
     --------
     >>> import numpy as np, pandas as pd
+    >>> from pystabs.io import Genotypes
     >>> snps = pd.DataFrame({"chromosome": "1", "position": [10, 20, 30]}, ["rs1", "rs2", "rs3"])
     >>> calls = np.array([[0, 1, 2], [2, -127, 0]], np.int8)
     >>> genotypes = Genotypes(calls, pd.Index(["ann", "bo"]), snps)

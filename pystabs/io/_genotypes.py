@@ -74,6 +74,7 @@ def read_genotypes(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pystabs.io import read_genotypes
     >>> folder = tempfile.TemporaryDirectory()
     >>> path = pathlib.Path(folder.name, "cohort.traw")
     >>> _ = path.write_text(
@@ -120,6 +121,7 @@ def read_plink(path: FilePath, *, samples: Iterable[str] | None = None) -> Genot
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pystabs.io import read_plink
     >>> folder = tempfile.TemporaryDirectory()
     >>> stem = pathlib.Path(folder.name, "cohort")
     >>> _ = stem.with_suffix(".fam").write_text("f ann 0 0 2 -9\\nf bo 0 0 1 -9\\n")

@@ -56,6 +56,7 @@ def read_groups(
     --------
     >>> import pathlib, tempfile
     >>> import pandas as pd
+    >>> from pystabs.io import read_groups
     >>> folder = tempfile.TemporaryDirectory()
     >>> path = pathlib.Path(folder.name, "genes.bed")
     >>> _ = path.write_text("chr1\\t100\\t200\\tABC1\\n")

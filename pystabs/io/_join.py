@@ -43,6 +43,7 @@ def join_tables(*tables: Rows, names: Sequence[str] | None = None) -> tuple[Any,
     Examples
     --------
     >>> import pandas as pd
+    >>> from pystabs.io import join_tables
     >>> X, y = join_tables(pd.Series({"a": 1, "b": 2}), pd.Series({"b": 20, "a": 10}))
     >>> y.tolist()
     [10, 20]

@@ -91,6 +91,7 @@ def read_table(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pystabs.io import read_table
     >>> folder = tempfile.TemporaryDirectory()
     >>> path = pathlib.Path(folder.name, "traits.csv")
     >>> _ = path.write_text("id;height\\n007;1,75\\n008;-99\\n")
@@ -153,6 +154,7 @@ def read_samples(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pystabs.io import read_samples
     >>> folder = tempfile.TemporaryDirectory()
     >>> path = pathlib.Path(folder.name, "cohort.raw")
     >>> _ = path.write_text("FID IID PAT MAT SEX PHENOTYPE rs1_A\\nf ann 0 0 2 1.7 1\\n")

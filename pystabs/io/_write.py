@@ -42,6 +42,7 @@ def write_table(frame: pd.DataFrame, path: FilePath) -> None:
     Examples
     --------
     >>> import pandas as pd
+    >>> from pystabs.io import write_table
     >>> write_table(pd.DataFrame({"feature": ["=1+1"], "selected": [True]}), "-")
     feature,selected
     '=1+1,TRUE

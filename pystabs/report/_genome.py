@@ -35,7 +35,7 @@ def plot_genome(
     --------
     >>> import pandas as pd
     >>> from pystabs import StabilitySelection, report, simulate
-    >>> data = simulate.plant(simulate.design("A", 100, 50), 3)
+    >>> data = simulate.plant(simulate.design("A", 100, 50), 3, snr=2)
     >>> places = pd.DataFrame({"chromosome": 1, "position": range(50)}).rename("x{}".format)
     >>> ax = report.plot_genome(StabilitySelection().fit(data.X, data.y), positions=places)
     """

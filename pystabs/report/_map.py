@@ -29,7 +29,7 @@ def plot_response_map(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     Examples
     --------
     >>> from pystabs import StabilitySelection, report, simulate
-    >>> data = simulate.plant(simulate.design("A", 100, 50), 3, n_outputs=4)
+    >>> data = simulate.plant(simulate.design("A", 100, 50), 3, snr=2, n_outputs=4)
     >>> ax = report.plot_response_map(StabilitySelection().fit(data.X, data.y))
     """
     result, _ = canvas.viewed(analysis, lambda r: r.record.responses, "responses")

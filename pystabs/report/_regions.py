@@ -41,7 +41,8 @@ def plot_regions(
     Examples
     --------
     >>> from pystabs import RegionSelection, report, simulate
-    >>> data = simulate.plant(simulate.design("C", 200, 300, random_state=0), 3, random_state=0)
+    >>> X = simulate.design("C", 200, 300, random_state=0)
+    >>> data = simulate.plant(X, 3, snr=2, random_state=0)
     >>> ax = report.plot_regions(RegionSelection(random_state=0).fit(data.X, data.y))
     """
     result, regions = canvas.viewed(analysis, lambda r: r.region_map(), "regions")
@@ -97,7 +98,8 @@ def plot_region(
     Examples
     --------
     >>> from pystabs import RegionSelection, report, simulate
-    >>> data = simulate.plant(simulate.design("C", 200, 300, random_state=0), 3, random_state=0)
+    >>> X = simulate.design("C", 200, 300, random_state=0)
+    >>> data = simulate.plant(X, 3, snr=2, random_state=0)
     >>> ax = report.plot_region(RegionSelection(random_state=0).fit(data.X, data.y), 1)
     """
     result, regions = canvas.viewed(analysis, lambda r: r.region_map(), "regions")
