@@ -17,6 +17,7 @@ nav:
       - Which method?: docs/choosing.md
       - Data in Python: docs/data.md
       - Files: docs/files.md
+      - Effects: docs/effects.md
       - Pictures: docs/pictures.md
       - Saving: docs/saving.md
       - Audit: docs/audit.md
