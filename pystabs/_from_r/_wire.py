@@ -102,7 +102,7 @@ def encode(value: Any) -> dict[str, Any]:
     if isinstance(value, bytes):
         return {"kind": "raw", "bytes": bytearray(value)}
     if isinstance(value, pd.DataFrame):
-        columns = {name: column.to_numpy() for name, column in value.items()}
+        columns = {name: _plain(column) for name, column in value.items()}
         return encode(columns) | {"kind": "table"}
     if isinstance(value, dict):
         keys = encode(np.array(list(value), dtype=object))
@@ -118,3 +118,9 @@ def encode(value: Any) -> dict[str, Any]:
         data = array.astype("<f8" if kind == "double" else "<i4").tobytes(order="F")
     shape = " ".join(map(str, array.shape or (1,)))
     return {"kind": kind, "bytes": bytearray(data), "shape": shape}
+
+
+def _plain(column: pd.Series) -> NDArray[Any]:
+    """Only a double has a missing value that both sides know."""
+    is_nullable = pd.api.types.is_numeric_dtype(column) and column.hasnans
+    return column.to_numpy(float, na_value=np.nan) if is_nullable else column.to_numpy()

@@ -1,8 +1,14 @@
-"""How R spells the settings in a message."""
+"""How R spells the settings that a message names."""
 
 from pystabs._wording import Phrase, Setting, Spelling
 
-_RENAMED = {"X": "x", "alpha": "lambda", "alphas": "lambdas", "random_state": "seed"}
+_RENAMED = {
+    "X": "x",
+    "alpha": "lambda",
+    "alphas": "lambdas",
+    "random_state": "seed",
+    "sample_weight": "weights",
+}
 _LITERALS = {"True": "TRUE", "False": "FALSE", "None": "NULL"}
 
 

@@ -2,7 +2,7 @@
 
 new_analysis <- function(fields, class, call) {
   is_graph <- "pystabs_graph" %in% class
-  for (name in intersect(c("support", "stability", "pvalues"), names(fields))) {
+  for (name in intersect(c("support", "stability", "pvalues", "inclusion"), names(fields))) {
     if (is.matrix(fields[[name]])) {
       dimnames(fields[[name]]) <- list(fields$features, if (is_graph) fields$features else fields$responses)
     } else {
@@ -18,6 +18,7 @@ new_analysis <- function(fields, class, call) {
   } else {
     fields$selected <- which(rowSums(as.matrix(fields$support)) > 0)
   }
+  if (!is.null(fields$region_table)) fields <- with_regions(fields)
   if (!is.null(fields$folds)) fields$folds[fields$folds == 0] <- NA
   if (!is.null(fields[["path"]])) rownames(fields$path) <- element_names(fields$path_rows, fields)
   fields$call <- call
@@ -30,19 +31,22 @@ element_names <- function(table, fit) {
   paste(table[[1]], table[[2]], sep = if (length(fit$responses)) ": " else " - ")
 }
 
-rethreshold <- function(fit, threshold = NULL, pfer = NULL) {
-  if (inherits(fit, "pystabs_stabsel")) return(restated(fit, threshold, pfer, fit$assumption))
-  if (inherits(fit, "pystabs_stability")) {
-    fields <- call_with_objective("rethreshold", fit$objective, saved = fit$saved, threshold = threshold, pfer = pfer)
-  } else if (!inherits(fit, "pystabs_screen_and_clean")) {
-    refuse("Only a result of stability selection or of screen and clean has a threshold to change.")
-  } else if (!is.null(threshold) || is.null(pfer)) {
-    refuse("Screen and clean selects by p-value; give pfer alone.")
-  } else {
-    fields <- call_with_objective("rethreshold", fit$objective, saved = fit$saved, pfer = pfer)
+rethreshold <- function(fit, threshold = NULL, pfer = NULL, fdr = NULL) {
+  limits <- Filter(Negate(is.null), list(threshold = threshold, pfer = pfer, fdr = fdr))
+  if (inherits(fit, "pystabs_regions")) {
+    if (!is.null(threshold)) refuse("Regions are selected by their probability; give pfer or fdr.")
+  } else if (inherits(fit, "pystabs_screen_and_clean")) {
+    if (!identical(names(limits), "pfer")) refuse("Screen and clean selects by p-value; give pfer alone.")
+  } else if (!inherits(fit, c("pystabs_stability", "stabsel"))) {
+    refuse("Only a result of stability selection, of regions or of screen and clean has a threshold to change.")
+  } else if (!is.null(fdr)) {
+    refuse("fdr is for region_selection(); give threshold or pfer.")
   }
-  call <- as.call(c(quote(rethreshold), fit$call, threshold = threshold, pfer = pfer))
-  new_analysis(fields, class(fit), call)
+  if (inherits(fit, "pystabs_stabsel")) return(restated(fit, threshold, pfer, fit$assumption))
+  if (inherits(fit, "stabsel")) return(do.call(stabsel, c(list(fit), cutoff = threshold, PFER = pfer)))
+  fields <- do.call(call_with_objective, c(list("rethreshold", fit$objective, saved = fit$saved), limits))
+  fields$na.action <- fit[["na.action"]]
+  new_analysis(fields, class(fit), as.call(c(quote(rethreshold), fit$call, limits)))
 }
 
 group_stability <- function(fit, groups = NULL) {

@@ -6,7 +6,7 @@ audit <- function(fit, x, y = NULL, data = NULL, pfer = NULL, n_draws = 40, n_si
                   na.action = NULL, ...) {
   is_selector <- inherits(fit, "pystabs_selector")
   if (!is_selector && !inherits(fit, "pystabs_analysis")) {
-    refuse("fit must be a result of stability_selection() or screen_and_clean(), or a selector such as lasso().")
+    refuse("fit must be the result of an error control, or a selector such as lasso().")
   }
   if (missing(x)) refuse("A result keeps no data; pass x and y as they were given to the fit.")
   if (isTRUE(fit$fitted_in_r)) refuse("An audit cannot rerun a fit function or a boosted model; audit lasso() on the same data.")
@@ -51,9 +51,11 @@ as.data.frame.pystabs_audit <- function(x, ...) {
   x$table
 }
 
+shown_bounds <- function(audit) audit$table[audit$table$bound >= min(0.0099 * audit$pfer, audit$settings, na.rm = TRUE), ]
+
 plot.pystabs_audit <- function(x, ...) {
-  table <- x$table[x$table$bound >= min(0.0099 * x$pfer, x$settings, na.rm = TRUE), ]
-  colours <- c(stability = "#0072B2", "screen-clean" = CHOSEN)[names(x$settings)]
+  table <- shown_bounds(x)
+  colours <- c(stability = "#0072B2", "screen-clean" = CHOSEN, regions = "#009E73")[names(x$settings)]
   draw_with(graphics::plot, list(
     x = range(table$bound), y = c(0, max(table$high, x$pfer)), type = "n", log = "x",
     xlab = "Nominal bound", ylab = "Mean false positives"
@@ -68,7 +70,7 @@ plot.pystabs_audit <- function(x, ...) {
     rows <- rows[rows$calibrated, ]
     graphics::points(rows$bound, rows$false_positives, cex = 2.2, col = colours[method])
   }
-  titles <- c(stability = "Stability selection", "screen-clean" = "Screen and clean")[names(colours)]
+  titles <- c(stability = "Stability selection", "screen-clean" = "Screen and clean", regions = "Region selection")[names(colours)]
   graphics::legend("topleft", c(titles, "Promised", "Allowed", "Calibrated"),
     col = c(colours, OTHER, "black", "black"), lty = c(rep(1, length(colours)), 3, 2, NA),
     pch = c(rep(20, length(colours)), NA, NA, 1), cex = 0.8, bg = "white"

@@ -39,12 +39,14 @@ analyse <- function(name, class, given, call) {
   family <- if (has_selector) checked_selector(given$selector)$settings$family
   study <- study_of(given, family, has_selector)
   settings <- given[setdiff(names(given), c("x", "y", "data", "lambdas", "seed", "objective", "na.action", EXTRAS))]
-  settings[c("alphas", "random_state")] <- list(given$lambdas, seed_or_draw(given$seed))
+  settings$alphas <- given$lambdas
+  settings$random_state <- seed_or_draw(given$seed)
   if (has_selector) settings$selector <- selector_node(given$selector, study)
   if (!is.null(given$subsamples)) settings$subsamples <- t(checked_masks(given$subsamples, study$n_rows, "subsamples"))
   if (length(given$cv) > 1) settings$cv <- as.integer(factor(given$cv))
   fields <- do.call(call_with_objective, c(list("analyse", given$objective, estimator = estimator(name, settings)), study$nodes))
   fields$na.action <- study$na.action
+  if (!is.null(fields[["model"]])) fields$model <- new_model(fields$model, study, given$selector, given$missing, fields[["lambda"]])
   new_analysis(fields, c(class, "pystabs_analysis"), call)
 }
 

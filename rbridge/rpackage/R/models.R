@@ -4,14 +4,13 @@ fit_selector <- function(x, y = NULL, selector = lasso(), data = NULL, covariate
                          missing = "error", seed = NULL, weights = NULL, offset = NULL,
                          strata = NULL, na.action = NULL, ...) {
   study <- study_of(arguments(), checked_selector(selector)$settings$family)
-  model <- new_model(call_selector("fit_selector", selector, study, missing, seed), study, selector, missing)
-  model$lambda <- selector$settings$lambda
-  model
+  fit <- call_selector("fit_selector", selector, study, missing, seed)
+  new_model(fit, study, selector, missing, selector$settings$lambda)
 }
 
-new_model <- function(fit, study, selector, missing) {
+new_model <- function(fit, study, selector, missing, lambda) {
   family <- family_of(selector)
-  columns <- if (family == "multinomial") as.character(study$classes) else if (family == "cox") "time" else study$responses
+  columns <- outputs(fit, study, family)
   coded <- `colnames<-`(rbind(fit$intercept, fit$coefficients, fit$covariate_coefficients), columns)
   named <- function(contrasts) {
     own <- reported(fit$coefficients, fit$coding, study, "x", contrasts)
@@ -26,7 +25,8 @@ new_model <- function(fit, study, selector, missing) {
   structure(
     list(
       coefficients = coefficients, selected = which(rowSums(fit$support) > 0),
-      support = one_response(fit$support), dual_gap = fit$dual_gap, classes = study$classes,
+      support = one_response(fit$support), lambda = lambda, dual_gap = fit$dual_gap,
+      classes = if (family == "multinomial") study$classes[match(columns, as_utf8(as.character(study$classes)))] else study$classes,
       selector = selector, missing = missing, recipes = study$recipes, na.action = study$na.action,
       coding = list(x = fit$coding, covariates = fit$covariate_coding), coded_coefficients = coded,
       contrast_coefficients = in_contrasts, has_offset = !is.null(study$nodes$offset)
@@ -34,6 +34,9 @@ new_model <- function(fit, study, selector, missing) {
     class = "pystabs_model"
   )
 }
+
+# Name the columns of coefficients.
+outputs <- function(fit, study, family) switch(family, multinomial = fit$classes, cox = "time", study$responses)
 
 family_of <- function(selector) c(selector$settings$family, "gaussian")[1]
 
@@ -77,11 +80,11 @@ selector_path <- function(x, y = NULL, selector = lasso(), data = NULL, lambdas 
     path$coefficients <- own$values
     path$intercepts <- as.vector(path$intercepts)
   } else {
-    columns <- if (is.null(study$classes)) study$responses else as.character(study$classes)
+    columns <- outputs(path, study, family_of(selector))
     path$coefficients <- array(own$values, c(nrow(own$values), shape[-1]), list(rownames(own$values), NULL, columns))
     colnames(path$intercepts) <- columns
   }
-  path[names(path) != "coding"]
+  path[!names(path) %in% c("coding", "classes")]
 }
 
 call_selector <- function(operation, selector, study, missing, seed, ...) {
@@ -133,7 +136,7 @@ summary.pystabs_model <- function(object, ...) {
 print.pystabs_model <- function(x, ...) {
   cat(
     CONSTRUCTORS[[x$selector$name]], "() at lambda = ", format(x$lambda), " selected ",
-    length(x$selected), " of ", NROW(x$support), " features.\n\n",
+    length(x$selected), " of ", NROW(x$support), " features", if (is.null(x$dual_gap)) ", refitted without a penalty", ".\n\n",
     sep = ""
   )
   print(summary(x), row.names = FALSE, ...)

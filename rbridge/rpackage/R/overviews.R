@@ -9,7 +9,7 @@ plot_bound <- function(fit, n, ...) {
   ), ...)
   grid <- exp(seq(log(min(curve$bounds)), log(max(curve$bounds)), length.out = 200))
   graphics::lines(grid, grid, lty = 2)
-  if (curve$used > 0) graphics::points(curve$used, sum(fit$table$selected), pch = 19)
+  if (curve$used > 0) graphics::points(curve$used, if (is.null(fit$region_table)) sum(fit$table$selected) else nrow(fit$regions), pch = 19)
   graphics::legend("topleft", c("Selected", "Could be false", "Used"),
     col = c(CHOSEN, "black", "black"), lty = c(1, 2, NA), pch = c(NA, NA, 19), cex = 0.8, bg = "white"
   )

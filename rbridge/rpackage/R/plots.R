@@ -4,26 +4,36 @@ CHOSEN <- "#D55E00"
 OTHER <- "grey55"
 
 plot.pystabs_analysis <- function(x, type = NULL, n = 25, ...) {
-  is_graph <- inherits(x, "pystabs_graph")
-  types <- c(
-    if (is_graph) "graph", if (!is.null(x$cv_error)) "curve", if (!is.null(x$pvalues)) "pvalues",
-    "ranking", if (!is.null(x[["path"]])) "paths", if (is.null(x$cv_error)) "bound",
-    if (is.matrix(x$support)) "map", if (!is_graph) "genome"
-  )
-  if (is.null(type)) type <- types[1]
-  if (!isTRUE(type %in% types)) refuse("For this result, type must be one of ", toString(quoted(types)), ".")
-  draw <- switch(type,
+  draw <- switch(checked_type(type, plot_types(x)),
     curve = plot_curve, pvalues = , ranking = plot_ranking, paths = plot_paths, map = plot_map,
-    bound = plot_bound, genome = plot_genome, graph = plot_graph
+    bound = plot_bound, genome = plot_genome, graph = plot_graph, regions = plot_regions,
+    region = plot_region, effects = plot_effects
   )
   draw(x, n, ...)
   invisible(x)
 }
 
+# Return the pictures that a result has, the main one first.
+plot_types <- function(fit) {
+  is_graph <- inherits(fit, "pystabs_graph")
+  c(
+    if (is_graph) "graph", if (inherits(fit, "pystabs_regions")) c("regions", "region"),
+    if (!is.null(fit$cv_error)) "curve", if (!is.null(fit$pvalues)) "pvalues", "ranking",
+    if (!is.null(fit[["path"]])) "paths", if (is.null(fit$cv_error)) "bound", if (is.matrix(fit$support)) "map",
+    if (!is_graph) "genome", if ("effect" %in% c(names(fit$table), names(fit$region_table))) "effects"
+  )
+}
+
+checked_type <- function(type, types) {
+  if (is.null(type)) return(types[1])
+  if (!isTRUE(type %in% types)) refuse("For this result, type must be one of ", toString(quoted(types)), ".")
+  type
+}
+
 plot.pystabs_stabsel <- function(x, main = NULL, type = c("maxsel", "paths"), xlab = NULL,
                                  ylab = NULL, col = NULL, ymargin = NULL,
                                  np = min(sum(x$max > 0), 25), labels = NULL, ...) {
-  if (isTRUE(type %in% c("ranking", "bound", "genome"))) {
+  if (isTRUE(type %in% c("ranking", "bound", "genome", "effects"))) {
     return(plot.pystabs_analysis(x, type, max(np, 1), main = main, xlab = xlab, ylab = ylab, col = col, ...))
   }
   shown <- x
@@ -44,13 +54,17 @@ plot.pystabs_stabsel <- function(x, main = NULL, type = c("maxsel", "paths"), xl
 }
 
 plot.pystabs_model <- function(x, n = 25, ...) {
-  table <- summary(x)
+  table <- largest_coefficients(x, n)
+  dots(table$coefficient, table$name, list(xlab = "Coefficient", xlim = range(0, table$coefficient), col = CHOSEN), ...)
+  invisible(x)
+}
+
+largest_coefficients <- function(model, n) {
+  table <- summary(model)
   table <- table[table$term != "(Intercept)", ]
   if (!nrow(table)) refuse("Every coefficient is zero; lower lambda to have something to plot.")
   table <- utils::head(table[order(-abs(table$coefficient)), ], n)
-  names <- element_names(table, list(responses = colnames(x$coefficients)))
-  dots(table$coefficient, names, list(xlab = "Coefficient", xlim = range(0, table$coefficient), col = CHOSEN), ...)
-  invisible(x)
+  cbind(table, name = element_names(table, list(responses = colnames(model$coefficients))))
 }
 
 # Call a plotting function with defaults that the user's settings override.
@@ -67,13 +81,15 @@ make_room <- function(names, lines = NULL) {
   graphics::par(mai = replace(graphics::par("mai"), 2, min(inches, graphics::par("fin")[1] / 2)))
 }
 
-dots <- function(values, names, defaults, ..., limit = NULL, margin = NULL) {
+dots <- function(values, names, defaults, ..., limit = NULL, margin = NULL, ends = NULL) {
   names <- shortened(names)
   old <- make_room(names, margin)
   on.exit(graphics::par(old))
   heights <- rev(seq_along(values))
   draw_with(graphics::plot, c(list(x = values, y = heights, yaxt = "n", ylab = "", pch = 19), defaults), ...)
-  graphics::segments(0, heights, values, heights, col = OTHER, lty = 3)
+  if (is.null(ends)) graphics::segments(0, heights, values, heights, col = OTHER, lty = 3)
+  edges <- graphics::par("usr") # An interval may have no end.
+  if (!is.null(ends)) graphics::segments(pmax(ends[, 1], edges[1]), heights, pmin(ends[, 2], edges[2]), heights, col = CHOSEN)
   graphics::axis(2, heights, names, las = 1, cex.axis = 0.8)
   graphics::abline(v = limit[is.finite(limit)], lty = 2)
 }
@@ -88,6 +104,7 @@ plot_ranking <- function(fit, n, ...) {
 
 # Return the evidence for each row on a scale where more is stronger, and the limit on that scale.
 evidence_scale <- function(table, fit) {
+  if (!is.null(table[["inclusion"]])) return(list(values = table$inclusion, label = "Probability of an effect", range = c(0, 1)))
   if (is.null(table$pvalue)) {
     return(list(values = table$stability, limit = fit$threshold, label = "Stability", range = c(0, 1)))
   }
@@ -104,7 +121,7 @@ plot_paths <- function(fit, n, ...) {
   rank <- match(names, chosen)
   draw_with(graphics::matplot, list(
     x = fit$lambdas, y = t(fit$path), type = "l", lty = 1, log = "x", xlim = rev(range(fit$lambdas)),
-    ylim = c(0, 1), xlab = if (isTRUE(fit$fitted_in_r)) "1 / step" else "lambda", ylab = "Stability", lwd = ifelse(is.na(rank), 1, 2),
+    ylim = c(0, 1), xlab = penalty_label(fit), ylab = "Stability", lwd = ifelse(is.na(rank), 1, 2),
     col = ifelse(is.na(rank), "grey75", colours[rank])
   ), ...)
   graphics::abline(h = fit$threshold[is.finite(fit$threshold)], lty = 2)
@@ -112,6 +129,8 @@ plot_paths <- function(fit, n, ...) {
     graphics::legend("topleft", shortened(utils::head(chosen, min(n, 10))), col = colours, lwd = 2, cex = 0.8, bg = "white")
   }
 }
+
+penalty_label <- function(fit) if (isTRUE(fit$fitted_in_r)) "1 / step" else "lambda"
 
 plot_curve <- function(fit, n, ...) {
   low <- fit$cv_error - fit$cv_standard_error
@@ -126,6 +145,7 @@ plot_curve <- function(fit, n, ...) {
 
 plot_map <- function(fit, n, ...) {
   values <- if (is.null(fit$pvalues)) fit$stability else -log10(pmin(pmax(fit$pvalues, 1e-20), 1))
+  if (!is.null(fit$inclusion)) values <- fit$inclusion
   best <- function(margin) sort(utils::head(order(-apply(values, margin, max)), n))
   rows <- rev(best(1))
   columns <- best(2)

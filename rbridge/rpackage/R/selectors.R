@@ -1,13 +1,14 @@
 # Selectors, as specifications that an error control or fit_selector() fits.
 
 lasso <- function(lambda = 0.1, weights = NULL, l1_ratio = 1, weakness = 1, family = "gaussian",
-                  standardize = TRUE, fit_intercept = TRUE, tol = 1e-6, max_iter = 10000) {
+                  standardize = TRUE, fit_intercept = TRUE, tol = 1e-6, max_iter = 10000,
+                  ties = "efron") {
   new_selector("Lasso", environment())
 }
 
 group_lasso <- function(groups = NULL, lambda = 0.1, weights = NULL, orthonormalize = FALSE,
                         family = "gaussian", standardize = TRUE, fit_intercept = TRUE, tol = 1e-6,
-                        max_iter = 10000) {
+                        max_iter = 10000, ties = "efron") {
   new_selector("GroupLasso", environment())
 }
 
@@ -23,8 +24,8 @@ new_selector <- function(name, frame) {
   settings <- mget(names(formals(CONSTRUCTORS[[name]])), frame)
   if (is.function(settings$family)) settings$family <- settings$family()
   if (inherits(settings$family, "family")) {
-    if (!settings$family$link %in% c(gaussian = "identity", binomial = "logit")[settings$family$family]) {
-      refuse('family must be "gaussian" or "binomial", with its usual link.')
+    if (!settings$family$link %in% c(gaussian = "identity", binomial = "logit", poisson = "log")[settings$family$family]) {
+      refuse('A family object must be gaussian, binomial or poisson, with its usual link.')
     }
     settings$family <- settings$family$family
   }

@@ -29,7 +29,7 @@ stabsel.matrix <- function(x, y, fitfun = lars.lasso, args.fitfun = list(), cuto
     fit <- tally(paths, colnames(x), subsamples, settings, "a fit function in R")
   } else {
     refuse_extras(..., .advice = "the lasso runs on threads, whose number is mc.cores")
-    if (NCOL(y) > 1 && !inherits(y, "Surv")) refuse("stabsel() takes one response; use stability_selection() for several.")
+    if (NCOL(y) > 1 && family_of(selector) != "cox" && !inherits(y, "Surv")) refuse("stabsel() takes one response; use stability_selection() for several.")
     check_complete(x, y)
     fit <- stability_selection(x, y, selector,
       q = settings$q, threshold = settings$cutoff, q_rule = "each", assumption = settings$assumption,

@@ -29,7 +29,8 @@ apply_audit(fit, audit)
 \method{plot}{pystabs_audit}(x, ...)
 }
 \arguments{
-  \item{fit}{A result of \code{\link{stability_selection}} or \code{\link{screen_and_clean}}, whose
+  \item{fit}{A result of \code{\link{stability_selection}}, \code{\link{region_selection}} or
+    \code{\link{screen_and_clean}}, whose
     settings are audited. \code{audit} also takes a selector, for stability selection with its
     defaults.}
   \item{x, y, data, covariates, strata, clusters, weights, offset, na.action}{As they were given to the fit. Without \code{y},
@@ -53,7 +54,7 @@ at random, shared by all responses, in normal noise. An exact copy of a planted 
 that feature; one that is merely correlated counts as false.
 }
 \value{
-\code{audit} returns a list with \code{method}, the one recommended (\code{"stability"} or
+\code{audit} returns a list with \code{method}, the one recommended (\code{"stability"}, \code{"regions"} or
 \code{"screen-clean"}) or \code{NULL}; \code{settings}, the calibrated bound of each method or
 \code{NA}; and \code{table}, with the mean false positives, their 95\% interval, the true positives
 and the power for each method and bound. Pass it to \code{\link{write_report}} to add it to a report.

@@ -20,7 +20,8 @@ cross_validation(x, y = NULL, selector = lasso(), data = NULL, cv = 10,
 \value{
 A list with the fields and methods of \code{\link{pystabs_analysis}}, and: \code{lambda}, the
 best penalty; \code{cv_error} and \code{cv_standard_error} at each of \code{lambdas};
-\code{folds}; and \code{stability}, the share of folds that picked each feature.
+\code{folds}; and \code{stability}, the share of folds that picked each feature. \code{model}
+is the selection refitted without a penalty, which \code{coef} and \code{predict} use.
 }
 \examples{
 if (pystabs_available()) {

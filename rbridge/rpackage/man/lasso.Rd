@@ -11,11 +11,11 @@ input-output lasso, takes several responses and groups that overlap.
 \usage{
 lasso(lambda = 0.1, weights = NULL, l1_ratio = 1, weakness = 1,
   family = "gaussian", standardize = TRUE, fit_intercept = TRUE, tol = 1e-06,
-  max_iter = 10000)
+  max_iter = 10000, ties = "efron")
 
 group_lasso(groups = NULL, lambda = 0.1, weights = NULL, orthonormalize = FALSE,
   family = "gaussian", standardize = TRUE, fit_intercept = TRUE, tol = 1e-06,
-  max_iter = 10000)
+  max_iter = 10000, ties = "efron")
 
 siol(input_groups = NULL, output_groups = "all", lambda = 0.1, l1_weight = 1,
   input_weights = NULL, output_weights = NULL, standardize = TRUE,
@@ -29,8 +29,10 @@ siol(input_groups = NULL, output_groups = "all", lambda = 0.1, l1_weight = 1,
   \item{l1_ratio}{Below 1, the elastic net.}
   \item{weakness}{Below 1, the randomised lasso: on each subsample a random half of the columns
     are multiplied by it.}
-  \item{family}{\code{"gaussian"}, or \code{"binomial"} for two classes, of which the second
-    level is modelled.}
+  \item{family}{\code{"gaussian"}; \code{"binomial"} for two classes, of which the second level is
+    modelled; \code{"multinomial"}; \code{"poisson"}; or \code{"cox"}, for a response made by
+    \code{Surv(time, event)}. In a Cox model each stratum has its own baseline hazard.}
+  \item{ties}{For a Cox model, \code{"efron"} or \code{"breslow"}.}
   \item{standardize}{Scale the columns, and in \code{siol} the responses, to variance 1 within
     the rows being fitted.}
   \item{fit_intercept}{Whether there is an intercept.}

@@ -26,7 +26,7 @@ selected(object, ...)
 
 \method{plot}{pystabs_analysis}(x, type = NULL, n = 25, ...)
 
-rethreshold(fit, threshold = NULL, pfer = NULL)
+rethreshold(fit, threshold = NULL, pfer = NULL, fdr = NULL)
 
 group_stability(fit, groups = NULL)
 
@@ -36,13 +36,15 @@ write_report(fit, path, audit = NULL)
   \item{object, x, fit}{A result.}
   \item{runners_up}{How many rows to show after the selected ones.}
   \item{type}{The picture; by default the first of these that applies. \code{"graph"}: the
-    selected edges. \code{"curve"}: the error of cross-validation. \code{"pvalues"}: those of
+    selected edges. \code{"regions"}: the probability of each region. \code{"region"}: that of each
+    member of the region numbered \code{region}. \code{"curve"}: the error of cross-validation. \code{"pvalues"}: those of
     screen and clean. \code{"ranking"}: the best candidates. \code{"paths"}: stabilities as the
     penalty falls. \code{"bound"}: the number selected at each bound on false positives.
     \code{"map"}: features by responses, or by features for a graph. \code{"genome"}: each
-    feature's best evidence at its position.}
+    feature's best evidence at its position. \code{"effects"}: the selected effects, with any intervals.}
   \item{n}{The most candidates to name.}
-  \item{threshold, pfer}{The new limit; give one. Screen and clean takes \code{pfer} only.}
+  \item{threshold, pfer, fdr}{The new limit; give one. Screen and clean takes \code{pfer} only,
+    and regions \code{pfer} or \code{fdr}.}
   \item{groups}{Groups in any form that \code{\link{group_lasso}} takes; they may overlap. By
     default, those of the selector.}
   \item{path}{The HTML file to write.}
@@ -55,7 +57,8 @@ write_report(fit, path, audit = NULL)
 Every result has \code{selected}, the features selected for any response; \code{support}, a
 logical vector, or a matrix with a column for each response; \code{table}; \code{features} and
 \code{responses}, the names; \code{lambdas}; \code{copies}, the features identical to each
-notable one; \code{seed}; \code{n_dropped} and \code{n_filled}; \code{call}; and \code{saved},
+notable one; \code{seed}; \code{family}; \code{n_rows}, \code{n_factors},
+\code{n_dropped} and \code{n_filled}; \code{call}; and \code{saved},
 the bytes of a file that \code{pystabs.load} reads in Python.
 }
 \value{
@@ -64,6 +67,7 @@ first, and \code{summary} the top of that table. \code{rethreshold} returns a ne
 \code{group_stability} returns the share of subsamples that picked any feature of each group,
 which the bound does not cover.
 }
+\seealso{\code{\link{coef.pystabs_analysis}}, \code{\link{tidy.pystabs_analysis}}}
 \examples{
 if (pystabs_available()) {
   x <- matrix(rnorm(100 * 30), 100)

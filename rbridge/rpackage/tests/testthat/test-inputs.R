@@ -69,6 +69,6 @@ test_that("groups count from 1, in every form", {
   expect_identical(unname(support(labels, weights = c(rep(sqrt(2), 9), 100))), 19:20)
   expect_refusal(support(list(1:2, 21)), "'group 2' holds 21, but columns run from 1 to 20")
   expect_refusal(support(list("g200")), "Did you mean 'g20'?")
-  expect_refusal(support(list(1:2, 2:3)), "use siol() for")
+  expect_refusal(support(list(1:2, 2:3)), "siol(groups)")
   expect_refusal(support(1:3), "list(1:2, 3:4)")
 })

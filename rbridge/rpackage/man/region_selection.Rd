@@ -1,0 +1,50 @@
+\name{region_selection}
+\alias{region_selection}
+\alias{summary.pystabs_regions}
+\title{Select regions of correlated features}
+\description{
+Find short lists of correlated features, each likely to hold a real effect, with a limit on the
+lists that hold none. The limit is proved only under the method's own Bayesian model; beyond that
+it is measured by simulation.
+}
+\usage{
+region_selection(x, y = NULL, selector = lasso(), data = NULL, pfer = NULL,
+  fdr = NULL, hidden_factors = "auto", coverage = 0.95, n_subsamples = 100,
+  covariates = NULL, strata = NULL, clusters = NULL, missing = "error",
+  seed = NULL, n_jobs = 1, weights = NULL, offset = NULL, na.action = NULL, ...)
+
+\method{summary}{pystabs_regions}(object, runners_up = 5, ...)
+}
+\arguments{
+  \item{x, y, selector, data, hidden_factors, covariates, strata, clusters, missing, seed, n_jobs,
+    weights, offset, na.action, ...}{As in \code{\link{stability_selection}}.}
+  \item{pfer}{The expected number of false regions to allow; 1 if \code{fdr} is not given either.}
+  \item{fdr}{The expected share of false regions to allow, in place of \code{pfer}.}
+  \item{coverage}{A region grows until it has this share of the probability of its lead and the
+    lead's neighbours.}
+  \item{n_subsamples}{The number of halves of the rows on which the selector nominates features.}
+  \item{object}{A result.}
+  \item{runners_up}{How many regions to show after the selected ones.}
+}
+\value{
+A list with the fields and methods of \code{\link{pystabs_analysis}}, in which \code{selected} has
+the members of all selected regions, and with:
+\item{regions}{A data frame of the selected regions, most probable first: \code{lead},
+  \code{probability}, \code{stability}, \code{effect}, the \code{pfer} that selecting down to the
+  row needs as \code{bound}, and the members as the list columns \code{features} and
+  \code{columns}.}
+\item{region_table}{All regions that formed, of which \code{summary} shows the top.}
+\item{passed_over}{Features with many votes that are in no selected region, and the reason.}
+\item{stability, inclusion}{The share of subsamples that picked each feature, and its probability
+  of having an effect.}
+\item{n_factors}{The number of hidden factors taken out.}
+}
+\examples{
+if (pystabs_available()) {
+  x <- matrix(rnorm(200 * 50), 200)
+  x[, 2] <- x[, 1] + rnorm(200) / 100
+  fit <- region_selection(x, x[, 1] - x[, 7] + rnorm(200), fdr = 0.1)
+  print(fit$regions$features)
+  plot(fit)
+}
+}
