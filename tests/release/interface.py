@@ -2,6 +2,7 @@
 
 import inspect
 from importlib import import_module
+from itertools import count
 from typing import get_args
 
 from typer.main import get_command
@@ -84,8 +85,18 @@ def _choices(annotation):
     return [choice for part in get_args(annotation) for choice in _choices(part)]
 
 
+def _renumbered(flags):
+    """Number the arguments among themselves, since an option listed before one does not move it."""
+    numbers = count(1)
+    return {
+        flag if flag.startswith("-") else f"argument {next(numbers)}": value
+        for flag, value in flags.items()
+    }
+
+
 def broken_flags(old, new):
     """Yield the reasons why a command line that the `old` flags took may now fail or differ."""
+    old, new = _renumbered(old), _renumbered(new)
     for flag, was in old.items():
         if (now := new.get(flag)) is None:
             yield f"{flag} is gone"
