@@ -57,7 +57,9 @@ def upgraded(state: dict[str, Any], estimator: str, settings: dict[str, Any]) ->
         subset, step, element = old["votes"].supports
         old |= vars(old["calibration"]) | {"cumulative": old["votes"].cumulative}
         old["picks"] = [subset, element, step, step]
-    facts = {n: tuple(v) if isinstance(v, list) else v for n, v in vars(old["record"]).items()}
+    facts: dict[str, Any] = {
+        n: tuple(v) if isinstance(v, list) else v for n, v in vars(old["record"]).items()
+    }
     facts["family"] = family_of(None, facts.pop("classes"))
     record = Record(candidates_of(facts.pop("features"), facts.pop("responses")), **facts)
     private = ("_record", "_evidence", "_selected", "_votes", "_calibration", "_step")

@@ -80,7 +80,7 @@ class Audit(AuditResult):
                 f"The audit found no setting of {TITLES[name]} that finds signals with at "
                 f"most {self.pfer:g} false positive(s); {remedy}, or audit with more draws."
             )
-        calibrated = analysis.rethreshold(pfer=setting)  # type: ignore[attr-defined]
+        calibrated = analysis.rethreshold(pfer=setting)
         result = held(calibrated).noting(calibration_note(self, name))
         return hold(calibrated, result.recording(audited_pfer=self.pfer))
 

@@ -126,7 +126,8 @@ def plant(
     outcomes = [data.family.imitate(data.outcome(at), own, rng) for at, own in enumerate(latent)]
 
     parts = {each.name: getattr(data, each.name) for each in fields(data)}
-    planted = PlantedDataset(**parts | {"notes": []}).with_outcomes(outcomes)
+    parts["notes"] = []
+    planted = PlantedDataset(**parts).with_outcomes(outcomes)
     vars(planted)["fingerprints"] = data.fingerprints  # They depend on X alone.
     return planted, Truth(features, data.copies_of(features), units.forced)
 

@@ -201,7 +201,8 @@ def _run_all(
     n_jobs: int | None,
     progress: bool | str,
 ) -> tuple[dict[str, list[_Outcome]], list[str]]:
-    outcomes, notes = {}, []
+    outcomes: dict[str, list[_Outcome]] = {}
+    notes: list[str] = []
     for name, (method, n_draws) in runs.items():
         title = TITLES[name]
         try:

@@ -85,7 +85,7 @@ class Analysis(BaseEstimator, Holder[Held], ABC):
 
     def __copy__(self) -> Self:
         new = object.__new__(type(self))  # The result is frozen, so it can be shared.
-        vars(new).update(without_copies(self))
+        new.__dict__.update(without_copies(self))
         return new
 
     def __getstate__(self) -> dict[str, Any]:
@@ -93,7 +93,7 @@ class Analysis(BaseEstimator, Holder[Held], ABC):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         kind = public_class(self)
-        vars(self).update(pickles.unpacked(state, kind))
+        self.__dict__.update(pickles.unpacked(state, kind))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,6 +1,6 @@
 """Stability selection of the edges of a graph."""
 
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -106,7 +106,7 @@ alphas, objective, missing, random_state, n_jobs, progress : optional
     ) -> Self:
         """Select edges. The arguments are those of `StabilitySelection.fit`; y is ignored."""
         both_ends = choice("rule", self.rule, ("or", "and")) == "and"
-        study = {"covariates": covariates, "strata": strata, "clusters": clusters}
+        study: dict[str, Any] = {"covariates": covariates, "strata": strata, "clusters": clusters}
         with one_blas_thread():
             data = prepare(X, None, missing=self.missing, needs_y=False, **study)
             result = analyse(self, data, neighbourhoods(data, both_ends))

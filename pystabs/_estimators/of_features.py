@@ -1,7 +1,7 @@
 """What the error controls of features share: `fit`, and scikit-learn's selector interface."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ from pystabs.control._effects import with_effects
 from pystabs.control._factors import factor_note, without_factors
 from pystabs.selectors._binding import bind, family_of, missing_policy, one_convergence_warning
 
-Selector = BaseEstimator | Callable[..., ArrayLike]
+Selector: TypeAlias = BaseEstimator | Callable[..., ArrayLike]
 
 
 class FeatureAnalysis(SelectorMixin, Analysis[Held]):
@@ -110,7 +110,7 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
         return tags
 
 
-def dataset(estimator: FeatureAnalysis[Any], X: object, y: object, **study: Any) -> Dataset:
+def dataset(estimator: FeatureAnalysis[Any], X: Any, y: ArrayLike, **study: Any) -> Dataset:
     """Check the arguments of `fit`, as this estimator and its selector read them."""
     missing = missing_policy(estimator.selector, estimator.missing)
     return prepare(X, y, family=family_of(estimator.selector), missing=missing, **study)

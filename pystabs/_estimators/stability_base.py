@@ -62,7 +62,7 @@ class StabilityAnalysis(Analysis[StabilityResult]):
                 Message("The {name} bound needs {sampling:complementary}.", name=assumption)
             )
         subsampling = Subsampling(
-            count=count("n_subsamples", self.n_subsamples, at_least=2),
+            n_draws=count("n_subsamples", self.n_subsamples, at_least=2),
             fraction=number("sample_fraction", self.sample_fraction, above=0, below=1),
             paired=sampling == "complementary",
             given=self.subsamples,

@@ -39,9 +39,14 @@ class ClusterJob:
         places = [[name] for turn in turns for name, count in threads.items() if turn < count]
         futures = [
             self._client.submit(
-                function, self._job, *task, pure=False, workers=at, allow_other_workers=bool(at)
+                function,
+                self._job,
+                *task,
+                pure=False,
+                workers=at or None,
+                allow_other_workers=bool(at),
             )
-            for task, at in zip(tasks, cycle(places or [None]), strict=False)
+            for task, at in zip(tasks, cycle(places or [[]]), strict=False)
         ]
         self._futures += futures
         return (future.result() for future in futures)

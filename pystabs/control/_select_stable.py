@@ -22,7 +22,7 @@ from pystabs.errors import InputError
 class Subsampling(NamedTuple):
     """How to draw subsamples, unless they are given."""
 
-    count: int
+    n_draws: int
     fraction: float
     paired: bool
     given: ArrayLike | None
