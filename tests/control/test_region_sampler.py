@@ -11,8 +11,8 @@ from pystabs.control._regions.working import Regression
 
 
 def regression_of(X, Y, widths):
-    gram, starts = np.hstack([X.T @ X, X.T @ Y]), np.append(0, np.cumsum(widths))
-    return Regression(gram, float((Y**2).sum()), float(Y.size), len(Y), starts)
+    gram, starts = np.hstack([X.T @ X, X.T @ Y / np.linalg.norm(Y)]), np.append(0, np.cumsum(widths))
+    return Regression(gram, float(Y.size), len(Y), starts, np.zeros(len(widths)))
 
 
 def exact_inclusion(X, Y, widths, prior, variances):
@@ -48,8 +48,8 @@ def test_samples_follow_the_exact_posterior(widths, n_responses, monkeypatch):
     X /= np.linalg.norm(X, axis=0)
     Y = (4 * X[:, [0]] + 3 * X[:, [2]]) + rng.standard_normal((40, n_responses))
     prior = posterior.Prior(n_units=6, n_responses=2)
-    start = np.empty(0, int)
-    drawn = posterior.sample(regression_of(X, Y, widths), prior, start, 20, 30_000, 0)
+    effort = posterior.Effort(n_chains=2, n_burn=20, n_kept=15_000)
+    drawn = posterior.sample(regression_of(X, Y, widths), prior, effort, rng)
     expected = exact_inclusion(X, Y, widths, prior, posterior.VARIANCES)
     assert ((expected > 0.1) & (expected < 0.9)).sum() >= 2
     np.testing.assert_allclose(drawn.held.mean(axis=0), expected, atol=0.015)
@@ -59,7 +59,7 @@ def test_samples_follow_the_exact_posterior(widths, n_responses, monkeypatch):
 def test_two_effects_among_neighbours_grow_two_regions():
     gram = np.full((5, 6), 0.9)
     gram[4, :4] = gram[:4, 4] = 0.1
-    regression = Regression(gram, 1.0, 10.0, 10, np.arange(6))
+    regression = Regression(gram, 10.0, 10, np.arange(6), np.zeros(5))
     held = np.zeros((200, 5), bool)
     held[:120, 0] = held[120:, 1] = True
     held[::2, 2] = held[1:160:2, 3] = held[161::2, 4] = True

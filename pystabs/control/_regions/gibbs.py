@@ -18,13 +18,13 @@ NEGLIGIBLE = 25.0  # A choice whose log weight is this far below the best is nev
 
 
 class Model(NamedTuple):
-    """A regression of whitened responses on columns of length 1, and its prior."""
+    """A regression of whitened responses on columns, and its prior."""
 
     gram: Floats  # (columns, columns + responses): each column's products with all of them
-    total: float  # The responses' sum of squares.
-    freedom: float  # Its degrees of freedom.
+    freedom: float  # Of the responses, whose sum of squares is 1.
     starts: Ints  # Unit u has the columns from starts[u] up to starts[u + 1].
     entry_odds: Floats  # The log prior odds that one given unit joins k others, for each k.
+    handicaps: Floats  # What those odds lose, for each unit. Hidden factors come after these.
     variances: Floats  # The sizes of effect: variances, in units of a squared standard error.
     log_shares: Floats  # Their log prior probabilities.
 
@@ -58,7 +58,7 @@ def empty_state(model: Model, n_slots: int) -> State:
         rows=np.zeros((most, width)),
         blocks=blocks,
         scores=model.gram[:, n_columns:].T.copy(),
-        left=np.array([model.total]),
+        left=np.ones(1),
         factor=np.zeros((widest + width - n_columns, widest)),
         weights=np.zeros(max(len(model.starts), len(model.variances))),
         chances=np.zeros(len(model.starts) - 1),
@@ -71,18 +71,15 @@ def sweep(
 ) -> None:
     """Fill the empty state from the slots, and write them to `samples` after each sweep."""
     n_units, weights = len(model.starts) - 1, state.weights
-    n_held = 0
     for slot in range(len(slots)):
         if slots[slot] != EMPTY:
             _add(model, state, slots[slot], model.variances[sizes[slot]])
-            n_held += 1
     for turn in range(len(samples)):
         for slot in range(len(slots)):
             unit, slots[slot] = slots[slot], EMPTY
             if unit != EMPTY:
                 for _ in range(model.starts[unit + 1] - model.starts[unit]):
                     _drop_oldest(state)
-                n_held -= 1
             for size in range(len(model.variances)):
                 weights[size] = model.log_shares[size]
                 if unit != EMPTY:
@@ -90,20 +87,34 @@ def sweep(
             sizes[slot] = _draw(weights, len(model.variances), uniforms[turn, slot, 0])
             variance = model.variances[sizes[slot]]
             _weigh_units(model, state, variance)
-            for other in slots:
-                if other != EMPTY:
-                    weights[other] = -np.inf
-            # The same model arises whichever empty slot is filled.
-            weights[n_units] = math.log(len(slots) - n_held) - model.entry_odds[n_held]
+            _add_prior(model, slots, weights)
             unit = _draw(weights, n_units + 1, uniforms[turn, slot, 1])
             for j in span(0, n_units):
                 state.chances[j] += weights[j]
             if unit < n_units:
                 _add(model, state, unit, variance)
                 slots[slot] = unit
-                n_held += 1
         for slot in range(len(slots)):
             samples[turn, slot] = slots[slot]
+
+
+@subroutine
+def _add_prior(model: Model, slots: Ints, weights: Floats) -> None:
+    """Add each choice's log prior, less that of a unit that is not a factor."""
+    n_empty, n_effects, first_factor = 0, 0, len(model.handicaps)
+    for j in span(0, first_factor):
+        weights[j] -= model.handicaps[j]
+    for unit in slots:
+        if unit == EMPTY:
+            n_empty += 1
+        else:
+            weights[unit] = -np.inf
+            n_effects += unit < first_factor
+    n_units, odds = len(model.starts) - 1, model.entry_odds[n_effects]
+    n_on = len(slots) - n_empty - n_effects
+    for factor in range(first_factor, n_units):  # Any number of them is as likely as another.
+        weights[factor] += math.log((n_on + 1) / max(n_units - first_factor - n_on, 1)) - odds
+    weights[n_units] = math.log(n_empty) - odds  # Filling any empty slot gives the same model.
 
 
 @subroutine

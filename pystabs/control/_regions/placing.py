@@ -10,9 +10,8 @@ from pystabs.control._regions import growing, pool, posterior
 from pystabs.control._regions.units import Units
 from pystabs.control._regions.working import Working
 
-PILOT_SWEEPS = (10, 20)  # To burn in, and to keep.
-SWEEPS = (20, 400)
-N_PILOTS = 2
+PILOT = posterior.Effort(n_chains=1, n_burn=12, n_kept=20)
+FINAL = posterior.Effort(n_chains=4, n_burn=16, n_kept=100)
 LIKELY = 0.5  # The leads of regions this probable are in the fit that the next run expands around.
 
 
@@ -36,27 +35,19 @@ NOTHING = Placed([], np.empty(0), _NONE, np.empty(0), _NONE, False)
 
 
 def place(
-    data: Dataset, units: Units, response: int, votes: Floats, coverage: float, seed: int
+    data: Dataset, units: Units, response: int, votes: Floats, coverage: float, n_competing: int, seed: int
 ) -> Placed:
     """Return the regions of a response, given the votes for each unit."""
     scanner, prior = pool.Scanner(data, units), posterior.Prior(units.count, len(data.responses))
     nominated = units.first(pool.ranked(votes), pool.NOMINATED)
-    seeds = np.random.default_rng(seed).integers(2**63, size=N_PILOTS + 1)
+    rng = np.random.default_rng(seed)
 
-    def run(working: Working, chosen: Ints, start: Ints, turn: int) -> Placed:
-        widths = units.widths[chosen]
-        columns = working.columns(data.design.columns(units.columns(chosen)))
-        owners = np.arange(len(chosen)).repeat(widths)
-        varies = np.bincount(owners, columns.any(axis=1), len(chosen)) > 0
-        if not varies.any():
+    def run(working: Working, chosen: Ints, effort: posterior.Effort) -> Placed:
+        table = data.design.columns(units.columns(chosen))
+        regression, kept = working.regression(table, units.widths[chosen])
+        if not len(chosen := chosen[kept]):
             return NOTHING
-        chosen, regression = (
-            chosen[varies],
-            working.regression(columns[varies[owners]], widths[varies]),
-        )
-        sweeps = PILOT_SWEEPS if turn < N_PILOTS else SWEEPS
-        start = np.flatnonzero(np.isin(chosen, start))
-        samples = posterior.sample(regression, prior, start, *sweeps, seeds[turn])
+        samples = posterior.sample(regression, prior, effort, rng)
         regions = growing.grow(samples, regression, coverage)
         closeness = [np.full(len(chosen), pool.NEIGHBOUR)]
         closeness += [growing.closeness(regression, region.members[0]) for region in regions]
@@ -69,10 +60,10 @@ def place(
             is_full=samples.is_full,
         )
 
-    placed = run(Working(data, response, _NONE), np.sort(nominated), _NONE, 0)
-    for turn in range(1, N_PILOTS + 1):
-        working = Working(data, response, units.columns(placed.leads(LIKELY)))
+    placed = run(Working(data, response, _NONE, n_competing), np.sort(nominated), PILOT)
+    for effort in (PILOT, FINAL):
+        working = Working(data, response, units.columns(placed.leads(LIKELY)), n_competing)
         rivals = scanner.rivals(placed.leads(), working.scores)
         chosen = np.unique(np.concatenate([nominated, placed.leads(), rivals]))
-        placed = run(working, chosen, placed.leads(LIKELY), turn)
+        placed = run(working, chosen, effort)
     return placed

@@ -42,8 +42,9 @@ def select_regions(fit: Fit, limit: Limit, *, n_subsamples: int, coverage: float
     stability = np.bincount(picks.element, minlength=candidates.count) / n_subsamples
     units, features = Units(data.features, fit.problem.groups), np.arange(data.features.count)
     rows = [candidates.element(response, features) for response in range(len(data.responses))]
+    n_competing = fit.n_factors if fit.settings["hidden_factors"] == "auto" else 0
     tasks = [
-        (units, response, stability[elements], coverage, fit.rng.integers(2**63))
+        (units, response, stability[elements], coverage, n_competing, fit.rng.integers(2**63))
         for response, elements in enumerate(rows)
     ]
     found = fit.runner.map(_find, tasks)
@@ -98,11 +99,11 @@ def _vote(fit: Fit, n_subsamples: int) -> tuple[Supports, Floats, int]:
 
 
 def _find(
-    job: Job, units: Units, response: int, stability: Floats, coverage: float, seed: int
+    job: Job, units: Units, response: int, stability: Floats, coverage: float, n_competing: int, seed: int
 ) -> _Found:
     data = job.data
     votes = units.largest(stability[data.features.feature_of])
-    placed = place(data, units, response, votes, coverage, seed)
+    placed = place(data, units, response, votes, coverage, n_competing, seed)
     members = [units.features(some) for some in placed.members]
     return _Found(placed, members, _leads(data, units, response, placed))
 
