@@ -1,5 +1,6 @@
 """What a result of region selection says: what is proved, what is measured, and what is neither."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -70,6 +71,8 @@ def caution(
 
 def reason(region: int, nearest: int, n_selected: int, bounds: Floats) -> str:
     """Say why a feature with many votes is in no selected region. Regions count from 0."""
+    if region >= 0 and math.isnan(bounds[region]):
+        return f"it is in region {region + 1}, which is more likely false than true"
     if region >= 0:
         return f"it is in region {region + 1}, which needs a bound of {amount(bounds[region])}"
     if nearest >= 0:

@@ -22,6 +22,7 @@ from pystabs.errors import InputError
 NO_REGION = -1
 # The model's count of false regions is multiplied by this, to allow for a model that is not true.
 MARGIN = 1.25
+LIKELY = 0.5  # A region that is more likely false than true is never selected.
 STRONG = 0.5  # The stability from which a feature outside every selected region gets a reason.
 
 
@@ -90,8 +91,8 @@ class Limit(NamedTuple):
 
 
 def bounds_of(probabilities: Floats) -> Floats:
-    """Return the `pfer` that selecting down to each region needs."""
-    return MARGIN * np.cumsum(1 - probabilities)
+    """Return the `pfer` that selecting down to each region needs; NaN if none will do."""
+    return np.where(probabilities >= LIKELY, MARGIN * np.cumsum(1 - probabilities), np.nan)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -279,10 +280,10 @@ class RegionsResult(Result):
         return RegionMap(self.leads, self.members, self.probabilities)
 
     def bound_curve(self) -> BoundCurve | None:
-        if not len(self.leads):
+        if not len(bounds := self.bounds[self.probabilities >= LIKELY]):
             return None
         used = self.limit.pfer or (self.bounds[self.n_regions - 1] if self.n_regions else 0.0)
-        bounds = np.maximum(self.bounds, min(used or 1, 1) / 1000)  # A bound of 0 cannot be drawn.
+        bounds = np.maximum(bounds, min(used or 1, 1) / 1000)  # A bound of 0 cannot be drawn.
         counts, is_cut = np.arange(1, len(bounds) + 1), bool(bounds[0] > self.bounds[0])
         return BoundCurve(bounds, counts, float(used), is_cut)
 

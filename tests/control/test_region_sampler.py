@@ -11,7 +11,10 @@ from pystabs.control._regions.working import Regression
 
 
 def regression_of(X, Y, widths):
-    gram, starts = np.hstack([X.T @ X, X.T @ Y / np.linalg.norm(Y)]), np.append(0, np.cumsum(widths))
+    gram, starts = (
+        np.hstack([X.T @ X, X.T @ Y / np.linalg.norm(Y)]),
+        np.append(0, np.cumsum(widths)),
+    )
     return Regression(gram, float(Y.size), len(Y), starts, np.zeros(len(widths)))
 
 

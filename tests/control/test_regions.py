@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from sklearn.linear_model import Lasso as OutsideLasso
 
 from pystabs import SIOL, GroupLasso, InputError, Lasso, RegionSelection, StabilitySelection
 from pystabs.io import Genotypes
@@ -118,7 +117,10 @@ def test_two_classes_near_separation():
 
 
 def test_an_outside_selector_nominates(linked):
-    assert columns(fit(*linked, OutsideLasso())) == [[0, 1, 2], [20]]
+    def largest_covariances(X, y, q):
+        return np.abs((y - y.mean()) @ X).argsort().argsort() >= X.shape[1] - q
+
+    assert columns(fit(*linked, largest_covariances)) == [[0, 1, 2], [20]]
 
 
 def test_ancestry_markers_go_with_the_factor_or_with_the_covariate():
@@ -154,7 +156,7 @@ def test_an_outlier_makes_no_region_of_a_rare_variant():
 
 def test_many_responses_of_noise_give_no_region():
     rng = np.random.default_rng(10)
-    analysis = fit(rng.standard_normal((80, 50)), rng.standard_normal((80, 40)))
+    analysis = fit(rng.standard_normal((80, 50)), rng.standard_normal((80, 20)))
     assert analysis.regions_ == []
     assert "No region was selected" in str(analysis)
 

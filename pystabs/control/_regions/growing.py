@@ -12,8 +12,8 @@ from pystabs.control._regions.working import Regression
 LEAST_PROBABILITY = 0.2  # Of a region that is kept, selected or not.
 LEAST_LEAD = 1e-3  # An effect that is spread over a thousand copies still gets a lead.
 # A neighbour that adds less than both of these only makes a region wide. They are multiples of
-# 1 - coverage: by default, a probability of 0.02, and 0.15 of the lead's.
-LEAST_GAIN, LEAST_SHARE = 0.4, 3.0
+# 1 - coverage: by default, a probability of 0.02, and 0.1 of the lead's.
+LEAST_GAIN, LEAST_SHARE = 0.4, 2.0
 COPY = 1 - 1e-10
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs._inputs.dataset import Dataset
+from pystabs._results.regions import LIKELY
 from pystabs._typing import Floats, Ints
 from pystabs.control._regions import growing, pool, posterior
 from pystabs.control._regions.units import Units
@@ -12,7 +13,6 @@ from pystabs.control._regions.working import Working
 
 PILOT = posterior.Effort(n_chains=1, n_burn=12, n_kept=20)
 FINAL = posterior.Effort(n_chains=4, n_burn=16, n_kept=100)
-LIKELY = 0.5  # The leads of regions this probable are in the fit that the next run expands around.
 
 
 class Placed(NamedTuple):
@@ -35,7 +35,13 @@ NOTHING = Placed([], np.empty(0), _NONE, np.empty(0), _NONE, False)
 
 
 def place(
-    data: Dataset, units: Units, response: int, votes: Floats, coverage: float, n_competing: int, seed: int
+    data: Dataset,
+    units: Units,
+    response: int,
+    votes: Floats,
+    coverage: float,
+    n_competing: int,
+    seed: int,
 ) -> Placed:
     """Return the regions of a response, given the votes for each unit."""
     scanner, prior = pool.Scanner(data, units), posterior.Prior(units.count, len(data.responses))

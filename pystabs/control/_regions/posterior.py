@@ -42,7 +42,9 @@ class Effort(NamedTuple):
     n_kept: int  # and those that are kept.
 
 
-def sample(regression: Regression, prior: Prior, effort: Effort, rng: np.random.Generator) -> Samples:
+def sample(
+    regression: Regression, prior: Prior, effort: Effort, rng: np.random.Generator
+) -> Samples:
     """Pool independent chains, so that one which sticks in a poor model cannot seem certain."""
     widths = np.diff(regression.starts)
     n_units, n_factors = len(widths), len(regression.gram) - regression.starts[-1]
@@ -84,6 +86,9 @@ def _chain(
         n_more = max(min(round(SLOTS_AN_EFFECT * n_held) + SPARE_SLOTS, most_slots) - len(slots), 0)
         if not n_more and n_done >= effort.n_burn:
             return [run(SWEEPS_AT_ONCE) for _ in range(effort.n_kept // SWEEPS_AT_ONCE)]
-        slots, sizes = np.append(slots, np.full(n_more, EMPTY)), np.append(sizes, np.ones(n_more, np.int64))
+        slots, sizes = (
+            np.append(slots, np.full(n_more, EMPTY)),
+            np.append(sizes, np.ones(n_more, np.int64)),
+        )
         n_held = (run(BURNT_AT_ONCE)[0] != EMPTY).sum(axis=1).mean()
         n_done += BURNT_AT_ONCE

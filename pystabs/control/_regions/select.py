@@ -9,12 +9,12 @@ from pystabs._families import fit_unpenalised
 from pystabs._inputs.candidates import Effects
 from pystabs._inputs.dataset import Dataset
 from pystabs._inputs.limits import require_memory
-from pystabs._results.regions import NO_REGION, Limit, RegionsResult, members_within
+from pystabs._results.regions import LIKELY, NO_REGION, Limit, RegionsResult, members_within
 from pystabs._typing import Floats, Ints
 from pystabs._wording import Message
 from pystabs.control._fit import Fit
 from pystabs.control._parallel import Job
-from pystabs.control._regions.placing import LIKELY, Placed, place
+from pystabs.control._regions.placing import Placed, place
 from pystabs.control._regions.units import Units
 from pystabs.control._sampling import Sampler
 from pystabs.control._voting import collect_votes
@@ -42,7 +42,9 @@ def select_regions(fit: Fit, limit: Limit, *, n_subsamples: int, coverage: float
     stability = np.bincount(picks.element, minlength=candidates.count) / n_subsamples
     units, features = Units(data.features, fit.problem.groups), np.arange(data.features.count)
     rows = [candidates.element(response, features) for response in range(len(data.responses))]
-    n_competing = fit.n_factors if fit.settings["hidden_factors"] == "auto" else 0
+    # Factors that the user counted are known to matter. Those that were found might not.
+    n_factors = len(data.covariates) - len(fit.given.covariates)
+    n_competing = n_factors if fit.settings["hidden_factors"] == "auto" else 0
     tasks = [
         (units, response, stability[elements], coverage, n_competing, fit.rng.integers(2**63))
         for response, elements in enumerate(rows)
@@ -99,7 +101,13 @@ def _vote(fit: Fit, n_subsamples: int) -> tuple[Supports, Floats, int]:
 
 
 def _find(
-    job: Job, units: Units, response: int, stability: Floats, coverage: float, n_competing: int, seed: int
+    job: Job,
+    units: Units,
+    response: int,
+    stability: Floats,
+    coverage: float,
+    n_competing: int,
+    seed: int,
 ) -> _Found:
     data = job.data
     votes = units.largest(stability[data.features.feature_of])
