@@ -14,9 +14,11 @@ nav:
   - Home: README.md
   - Guide:
       - Tutorial: docs/tutorial.md
+      - From a cohort to regions: docs/cohort.md
       - Which method?: docs/choosing.md
       - Data in Python: docs/data.md
       - Files: docs/files.md
+      - Genotypes: docs/genotypes.md
       - Effects: docs/effects.md
       - Pictures: docs/pictures.md
       - Saving: docs/saving.md
