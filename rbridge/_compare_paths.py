@@ -12,6 +12,7 @@ from rbridge._optimality import are_dependent, group_violation, penalty
 TOLERANCE = 1e-5
 OPTIMAL = 1e-8  # The largest violation of the optimality conditions that counts as none.
 GRPREG_LOG_ODDS = 10  # Beyond this, grpreg takes a probability to be exactly 0 or 1.
+FREE_AXIS = {"multinomial": 1, "cox": 2}  # A constant along it leaves the likelihood as it is.
 
 
 class _Solution(NamedTuple):
@@ -23,28 +24,34 @@ class _Solution(NamedTuple):
 def compare_solutions(
     problem: Counterpart, alphas: Floats, coefs: Floats, predictors: Floats
 ) -> list[Row]:
-    """Compare the features' coefficients and the linear predictors, a row of each a penalty.
+    """Compare coefficients (penalties, outputs, columns) and predictors (penalties, outputs, rows).
 
     Both are measured in standard deviations, so that the verdict does not depend on units.
     """
     answer = problem.ask("whole_path", alphas=alphas)
-    path, X = answer.values, problem.X[:, : problem.n_columns]
-    r_coefs = path["coef"].T[:, : problem.n_columns]
-    r_predictors = (problem.X @ path["coef"] + path["intercept"]).T
-    unit = problem.y.std() if problem.model["family"] == "gaussian" else 1.0
+    path, X, family = answer.values, problem.X[:, : problem.n_columns], problem.model["family"]
+    whole = np.atleast_3d(path.get("class_coef", path["coef"])).transpose(1, 2, 0)
+    r_coefs = whole[..., : problem.n_columns]
+    r_predictors = whole @ problem.X.T + path["intercept"].reshape(len(alphas), -1, 1)
+    shifts = predictors - r_predictors
+    if family in FREE_AXIS:
+        shifts -= shifts.mean(axis=FREE_AXIS[family], keepdims=True)
+    unit = problem.y.std() if family == "gaussian" else 1.0
     spreads = np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), 1)
-    coef_gaps = (np.abs(coefs - r_coefs) * spreads).max(axis=1) / unit
-    fit_gaps = np.abs(predictors - r_predictors).max(axis=1) / unit
+    coef_gaps = (np.abs(coefs - r_coefs) * spreads).max(axis=(1, 2)) / unit
+    fit_gaps = np.abs(shifts).max(axis=(1, 2)) / unit
     rows = [
         answer.row("coefficients", float(coef_gaps.max()), TOLERANCE),
         answer.row("fitted values", float(fit_gaps.max()), TOLERANCE),
     ]
 
+    if coefs.shape[1] > 1:
+        return rows
     missed = ~(np.maximum(coef_gaps, fit_gaps) <= TOLERANCE)
     pairs = [
         (
-            _Solution(alphas[at], coefs[at], predictors[at]),
-            _Solution(alphas[at], r_coefs[at], r_predictors[at]),
+            _Solution(alphas[at], coefs[at, 0], predictors[at, 0]),
+            _Solution(alphas[at], r_coefs[at, 0], r_predictors[at, 0]),
         )
         for at in np.flatnonzero(missed)
     ]

@@ -17,7 +17,7 @@ from rbridge._grpreg import EPS
 @dataclass(frozen=True, eq=False)
 class Counterpart:
     X: Floats  # The features' columns, then the covariates'.
-    y: Floats
+    y: Floats  # For a Cox model, a column of times and one of events.
     model: dict[str, Any]
     oracle: Oracle
 
@@ -56,7 +56,34 @@ def counterpart(selector: Lasso | GroupLasso, data: Dataset, oracle: Oracle) -> 
         model = _for_glmnet(selector, data, X)
     else:
         model = _for_grpreg(selector, data)
-    return Counterpart(X, data.responses[0], model | {"n_covariates": len(data.covariates)}, oracle)
+    y, by_row = outcome_for_r(data, selector.ties)
+    if model["package"] == "grpreg":
+        _check_for_grpreg(data, by_row)
+    return Counterpart(X, y, model | by_row | {"n_covariates": len(data.covariates)}, oracle)
+
+
+def outcome_for_r(data: Dataset, ties: str) -> tuple[Floats, dict[str, Any]]:
+    """Return y, and whatever else the likelihood needs, as the functions in r/ read them."""
+    y, weights, offset, events, strata = data.outcome()
+    if offset.any() and data.family.n_predictors > 1:
+        refuse("an offset for each class", "check a fit without one")
+    extras = {
+        "row_weights": weights if np.ptp(weights) else None,
+        "offset": offset[0] if offset.any() else None,
+        "strata": strata if data.family.has_strata else None,
+        "ties": None if events is None else ties,
+    }
+    given = {name: value for name, value in extras.items() if value is not None}
+    return y if events is None else np.column_stack([y, events]), given
+
+
+def _check_for_grpreg(data: Dataset, by_row: dict[str, Any]) -> None:
+    if data.family.takes_many_classes or by_row.keys() - {"ties"}:
+        refuse(
+            "a group lasso with several classes, row weights, an offset or strata", "check a Lasso"
+        )
+    if "ties" in by_row and len(np.unique(data.responses[0])) < data.n_rows:
+        refuse("a group lasso with tied times, which grpsurv orders at will", "check a Lasso")
 
 
 def _for_glmnet(lasso: Lasso, data: Dataset, X: Floats) -> dict[str, Any]:

@@ -31,10 +31,19 @@ from rbridge._counterpart import check_selector, counterpart, refuse
 from rbridge._differences import Oracle, Row, ask_r
 
 Control = StabilitySelection | CrossValidation | ScreenAndClean
+BY_ROW = "an error control with row weights, an offset or the strata of a Cox model"
 
 
 def crosscheck(
-    estimator: Any, X: Any, y: Any, *, covariates: Any = None, alphas: Any = None
+    estimator: Any,
+    X: Any,
+    y: Any,
+    *,
+    covariates: Any = None,
+    alphas: Any = None,
+    sample_weight: Any = None,
+    offset: Any = None,
+    strata: Any = None,
 ) -> pd.DataFrame:
     """Repeat an analysis in R, on the same rows and penalties, and list the differences.
 
@@ -47,6 +56,8 @@ def crosscheck(
         What the estimator was fitted on.
     alphas : decreasing array, optional
         For a Lasso or GroupLasso, check the path over these penalties, not the fit at `alpha`.
+    sample_weight, offset, strata : array of shape (n_samples,), optional
+        For a Lasso on its own, as in its `fit`.
 
     Returns
     -------
@@ -75,26 +86,30 @@ def crosscheck(
     0   coefficients  agrees
     1  fitted values  agrees
     """
-    rows = compare(estimator, X, y, ask_r, covariates=covariates, alphas=alphas)
+    by_row = {"sample_weight": sample_weight, "offset": offset, "strata": strata}
+    rows = compare(estimator, X, y, ask_r, covariates=covariates, alphas=alphas, **by_row)
     return pd.DataFrame(rows).drop(columns="source")
 
 
 def compare(
-    estimator: Any, X: Any, y: Any, oracle: Oracle, *, covariates: Any = None, alphas: Any = None
+    estimator: Any, X: Any, y: Any, oracle: Oracle, *, alphas: Any = None, **study: Any
 ) -> list[Row]:
     """Like `crosscheck`, with R's side coming from the oracle."""
     if not isinstance(estimator, Control):
         check_selector(estimator)
-        return _compare_selector(estimator, X, y, covariates, alphas, oracle)
+        return _compare_selector(estimator, X, y, alphas, oracle, study)
     if alphas is not None:
         raise InputError("alphas is for a Lasso or GroupLasso; set it on the estimator instead.")
+    covariates = study.pop("covariates", None)
+    if any(value is not None for value in study.values()):
+        refuse(BY_ROW, "check the selector alone")
     return _compare_control(estimator, X, y, covariates, oracle)
 
 
 def _compare_selector(
-    selector: Lasso | GroupLasso, X: Any, y: Any, covariates: Any, alphas: Any, oracle: Oracle
+    selector: Lasso | GroupLasso, X: Any, y: Any, alphas: Any, oracle: Oracle, study: dict[str, Any]
 ) -> list[Row]:
-    data = prepare(X, y, family=selector.family, missing=selector.missing, covariates=covariates)
+    data = prepare(X, y, family=selector.__pystabs_family__(), missing=selector.missing, **study)
     problem = counterpart(selector, data, oracle)
     if alphas is not None:
         fits = solve(selector.__pystabs_problem__(data), penalty_grid(alphas), 0)
@@ -102,14 +117,16 @@ def _compare_selector(
         fixed = fits.covariate_coefs
     else:
         if not hasattr(selector, "coef_"):
-            selector = clone(selector).fit(X, y, covariates=covariates)
+            selector = clone(selector).fit(X, y, **study)
         _check_same_terms(selector, data, selector._columns[0], selector._covariates[0].count)
-        alphas, coefs = np.array([selector.alpha]), selector.coef_
-        intercepts, fixed = selector.intercept_, selector.covariate_coef_
-    coefs, fixed = coefs.reshape(len(alphas), -1), fixed.reshape(len(alphas), -1)
-    if coefs.shape[1] != problem.n_columns:
+        alphas, coefs = np.array([selector.alpha]), np.atleast_2d(selector.coef_)[None]
+        intercepts = np.asarray(selector.intercept_)
+        fixed = np.atleast_2d(selector.covariate_coef_)[None]
+    n_outputs = len(data.family.labels) if data.family.takes_many_classes else 1
+    if coefs.shape[1:] != (n_outputs, problem.n_columns):
         raise InputError("The estimator was fitted to other responses or factor levels; refit it.")
-    predictors = np.hstack([coefs, fixed]) @ problem.X.T + np.reshape(intercepts, (-1, 1))
+    terms = np.concatenate([coefs, fixed], axis=2) @ problem.X.T
+    predictors = terms + np.reshape(intercepts, (len(alphas), -1, 1))
     return compare_solutions(problem, alphas, coefs, predictors)
 
 
@@ -118,9 +135,9 @@ def _compare_control(
 ) -> list[Row]:
     selector = Lasso() if control.selector is None else control.selector
     check_selector(selector)
-    if selector.family == "binomial" and not isinstance(control, StabilitySelection):
+    if selector.family != "gaussian" and not isinstance(control, StabilitySelection):
         refuse(
-            f"the logistic refits of {type(control).__name__}",
+            f"the {selector.__pystabs_family__().model} refits of {type(control).__name__}",
             "check the selector alone, or under StabilitySelection",
         )
     data = dataset(control, X, y, covariates=covariates)
@@ -130,6 +147,10 @@ def _compare_control(
     if not control.__sklearn_is_fitted__():
         control = clone(control).fit(X, y, covariates=covariates)
     record = held(control).record
+    if record.n_factors:
+        refuse("taking out hidden factors", "check a fit with hidden_factors=0")
+    if record.is_weighted or record.has_offset or (record.n_strata and data.family.has_strata):
+        refuse(BY_ROW, "check the selector alone")
     _check_same_terms(control, data, record.features, len(record.covariates))
     if (record.n_rows, len(record.responses)) != (data.n_rows, 1):
         raise InputError(

@@ -52,7 +52,7 @@ def own_r() -> Path | None:
 
 def ask(folder: Path, expression: str) -> str | None:
     environment = {name: value for name, value in os.environ.items() if name != "R_HOME"}
-    command = [folder / "Rscript", "-e", f"cat('answer:', {expression})"]
+    command = [str(folder / "Rscript"), "-e", f"cat('answer:', {expression})"]
     done = subprocess.run(command, capture_output=True, text=True, env=environment)
     return done.stdout.rpartition("answer:")[2].strip() if done.returncode == 0 else None
 
@@ -140,8 +140,8 @@ def main(command: list[str]) -> int:
         "To run them, install micromamba, mamba or conda and run `make test` again, or run:\n    "
         + remedy([name for names in absent.values() for name in names])
     )
-    if command and folders[ORACLES]:
-        os.environ |= embedding(folders[ORACLES])
+    if command and (oracles := folders[ORACLES]):
+        os.environ |= embedding(oracles)
         if not has_rpy2():
             skipped.append(f"{ORACLES.purpose}, as rpy2 does not work")
             advice = f"For the cause and the remedy, run: {sys.executable} -m rbridge"

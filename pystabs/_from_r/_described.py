@@ -37,7 +37,7 @@ _FIELDS = {
 def described(analysis: Any) -> dict[str, Any]:
     result = held(analysis)
     record = result.record
-    fields = {
+    fields: dict[str, Any] = {
         name: np.transpose(getattr(analysis, attribute))
         for name, attribute in _FIELDS.items()
         if hasattr(analysis, attribute)

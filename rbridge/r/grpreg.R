@@ -11,7 +11,7 @@ grpreg_path <- function(x, y, alphas, model, max_iterations = 1e8) {
   arguments <- list(
     sweep(x[, columns, drop = FALSE], 2, scales, "/"), y,
     group = match(labels[columns], penalised, nomatch = 0), penalty = "grLasso",
-    family = model$family, lambda = alphas, eps = model$eps, max.iter = max_iterations,
+    lambda = alphas, eps = model$eps, max.iter = max_iterations,
     warn = FALSE
   )
   if (!all(is.na(model$weights[penalised]))) { # A missing weight is the root of the rank.
@@ -20,7 +20,9 @@ grpreg_path <- function(x, y, alphas, model, max_iterations = 1e8) {
     weights[is.na(weights)] <- vapply(penalised[is.na(weights)], root_rank, 0)
     arguments$group.multiplier <- weights
   }
-  fit <- do.call(grpreg::grpreg, arguments)
+  is_cox <- model$family == "cox"
+  fit <- if (is_cox) do.call(grpreg::grpsurv, arguments) else do.call(grpreg::grpreg, c(arguments, family = model$family))
+  beta <- if (is_cox) rbind(0, fit$beta) else fit$beta
 
   # grpreg returns the penalty at which it gave up as if it were solved.
   is_solved <- cumsum(fit$iter) < max_iterations
@@ -29,6 +31,6 @@ grpreg_path <- function(x, y, alphas, model, max_iterations = 1e8) {
     is_solved <- is_solved & fit$deviance >= 0.01 * null_deviance
   }
   coef <- matrix(0, ncol(x), sum(is_solved))
-  coef[columns, ] <- fit$beta[-1, is_solved, drop = FALSE] / scales
-  list(coef = coef, intercept = fit$beta[1, is_solved])
+  coef[columns, ] <- beta[-1, is_solved, drop = FALSE] / scales
+  list(coef = coef, intercept = beta[1, is_solved])
 }

@@ -90,3 +90,20 @@ t_test <- function(x, y) {
   adds_rank <- function(j) qr(cbind(1, x[, -j, drop = FALSE]))$rank < fit$rank
   ifelse(vapply(seq_len(ncol(x)), adds_rank, TRUE), p[-1], NA)
 }
+
+# The fit with no penalty, by coxph or glm.
+unpenalised <- function(x, y, model) {
+  w <- if (is.null(model$row_weights)) rep(1, nrow(x)) else model$row_weights
+  shift <- if (is.null(model$offset)) numeric(nrow(x)) else model$offset
+  offset <- stats::offset
+  if (model$family == "cox") {
+    strata <- survival::strata
+    layer <- if (is.null(model$strata)) numeric(nrow(x)) else model$strata
+    control <- survival::coxph.control(eps = 1e-12, toler.chol = 1e-13, iter.max = 100)
+    fit <- survival::coxph(survival::Surv(y[, 1], y[, 2]) ~ x + offset(shift) + strata(layer), weights = w, ties = model$ties, control = control)
+    return(list(coef = stats::coef(fit)))
+  }
+  # The quasi families have the same fits, and allow any weights.
+  family <- switch(model$family, gaussian = stats::gaussian, binomial = stats::quasibinomial, poisson = stats::quasipoisson)
+  list(coef = stats::coef(stats::glm(y ~ x + offset(shift), family, weights = w, control = list(epsilon = 1e-14)))[-1])
+}

@@ -8,7 +8,7 @@ import pytest
 import rbridge
 from rbridge import _crosscheck
 from tests import with_r
-from tests.needs_r import needs_r
+from tests.needs_r import needs_r, unavailable
 from tests.rbridge import r_process
 from tests.rbridge.r_process import ROOT, needs_packages, r_folder
 from validation import crosscheck
@@ -88,9 +88,11 @@ def test_the_newest_stabs_and_glmnet_pass_without_a_warning():
         "warnings.filterwarnings('error', 'R warned');"
         "sys.exit(max(main(['--live', '--only', name]) for name in sys.argv[1:]))"
     )
-    names = ("bounds: r-concave", "A: lasso, all", "A: stability, stabs")
+    names = ("bounds: r-concave", "A: lasso, all", "A: stability, stabs", "Efron")
     embedding = with_r.embedding(r_folder())
-    assert "r-concave" in r_process.run(ROOT, sys.executable, "-c", check, *names, **embedding)
+    if with_r.ask(r_folder(), 'packageVersion("glmnet") >= "5.0"') != "TRUE":
+        unavailable("needs glmnet 5")
+    assert "Efron, strata" in r_process.run(ROOT, sys.executable, "-c", check, *names, **embedding)
 
 
 @pytest.mark.parametrize(

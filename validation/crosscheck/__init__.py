@@ -11,7 +11,9 @@ from pathlib import Path
 from pystabs import InputError
 from rbridge import RError, RUnavailableError, package_version
 from rbridge._differences import DIFFERS, Oracle, Row, ask_r
-from validation.crosscheck._cases import Case, simulated_cases
+from validation.crosscheck._case import Case
+from validation.crosscheck._cases import simulated_cases
+from validation.crosscheck._families import glmnet_5_cases
 from validation.crosscheck._inputs import draw_inputs
 from validation.crosscheck._real import real_cases
 from validation.crosscheck._recording import RECORDING, NotRecordedError, Recording, why_not_live
@@ -33,7 +35,11 @@ def main(argv: list[str]) -> int:
         oracle: Oracle = ask_r if options.live else recording.live_or_replay
         oracle = recording.replay if options.recorded else oracle
         simulated = _matching(simulated_cases(recording.inputs), options.only)
-        real = _matching(real_cases(options.data), options.only) if options.data else []
+        never_recorded = chain(
+            real_cases(options.data) if options.data else (),
+            () if options.recorded else glmnet_5_cases(recording.inputs),
+        )
+        real = _matching(never_recorded, options.only)
         if not simulated + real:
             parser.error(f"no case has {options.only!r} in its name")
         if options.record:

@@ -1,15 +1,13 @@
 """Data, subsamples, folds and grids that are the same on every machine."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
+from scipy.stats import rankdata
 
-from pystabs import ScreenAndClean
 from pystabs.simulate import design, plant
 from rbridge._arrays import Floats
 
-Inputs = dict[str, dict[str, Floats]]  # For each design: X, y and the binary `labels`.
+Inputs = dict[str, dict[str, Floats]]  # For each design: X, y and the other families' outcomes.
 N_SAMPLES, N_FEATURES = 60, 80
 
 
@@ -23,8 +21,19 @@ def draw_inputs() -> Inputs:
             "X": (data.X * np.linspace(0.5, 2, N_FEATURES) + 0.3).round(2),
             "y": (1.5 * data.y + 0.5).round(2),
             "labels": plant(X, 4, snr=1, family="binomial", random_state=seed).y,
-        }
+        } | _other_outcomes(data.y, data.X[:, 0], np.random.default_rng(seed))
     return inputs
+
+
+def _other_outcomes(y: Floats, rival: Floats, rng: np.random.Generator) -> dict[str, Floats]:
+    """Return outcomes that follow y. No two times are tied, and the classes also follow `rival`."""
+    risk = y / y.std()
+    return {
+        "times": rankdata(rng.exponential(np.exp(-risk))),
+        "events": 1.0 * (rng.random(N_SAMPLES) < 0.75),
+        "counts": 1.0 * rng.poisson(np.exp(0.6 * risk)),
+        "kinds": 1.0 * np.argmax([risk, rival, 0 * risk] + rng.gumbel(size=(3, N_SAMPLES)) / 2, 0),
+    }
 
 
 def grid(first: float, last: float, length: int) -> Floats:
@@ -42,11 +51,3 @@ def halves(n_subsamples: int, n_samples: int) -> NDArray[np.bool_]:
 
 def folds(n_folds: int, n_samples: int) -> NDArray[np.int64]:
     return _ranks(1, n_samples)[0] % n_folds
-
-
-class FixedSplits(ScreenAndClean):
-    """Screen and clean on splits that do not depend on how pystabs draws its own."""
-
-    def _draw(self, sampler: Any, n_splits: int, n_folds: int) -> NDArray[np.int64]:
-        ranks = _ranks(n_splits, sampler.n_units)
-        return np.where(ranks < sampler.n_units // 2, ranks % n_folds, -1)

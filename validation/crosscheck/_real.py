@@ -9,7 +9,7 @@ import pandas as pd
 
 from pystabs import CrossValidation, InputError, Lasso, ScreenAndClean, StabilitySelection
 from pystabs.simulate import plant
-from validation.crosscheck._cases import Case, case, grpreg_lasso
+from validation.crosscheck._case import Case, case, grpreg_lasso
 from validation.crosscheck._inputs import grid, halves
 from validation.crosscheck._stabs_default import check_stabs_default
 

@@ -19,7 +19,7 @@ from validation.crosscheck._inputs import Inputs
 
 RECORDING = Path(__file__).parents[2] / "data" / "r_results.json.gz"
 FORMAT_VERSION = 1
-_REMEDY = "run `python -m validation crosscheck --record` where R has glmnet, grpreg and stabs"
+_REMEDY = "run `python -m validation crosscheck --record` where R has all the packages"
 
 
 class NotRecordedError(LookupError):
