@@ -115,7 +115,8 @@ def method(declaration: _Function) -> _Function:
     def choose(record: Any, *arguments: Any) -> Any:
         return getattr(record.instance_class, declaration.__name__)
 
-    overload(declaration, jit_options=_OPTIONS | {"_nrt": False}, strict=False)(choose)
+    options: Any = _OPTIONS | {"_nrt": False}
+    overload(declaration, jit_options=options, strict=False)(choose)
     return declaration
 
 

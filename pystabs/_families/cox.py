@@ -83,7 +83,7 @@ class Cox(Family):
         null = np.zeros_like(outcome.offset)
         if not _events(outcome).any():
             raise InputError(f"Every time in {name!r} is censored; code the events as 1.")
-        if not self.weighted(outcome, null, np.arange(len(outcome.y))[None] * 1.0).any():
+        if not self.weighted(outcome, null, np.arange(len(outcome.y), dtype=float)[None]).any():
             raise InputError(
                 f"No event in {name!r} has another row at risk in its stratum, so the times say "
                 "nothing of the features; use wider strata."

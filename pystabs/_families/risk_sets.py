@@ -12,98 +12,108 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pystabs._families.base import Outcome
 from pystabs._families.loss import exp
 from pystabs._jit import span
-from pystabs._typing import Floats, Ints
+from pystabs._typing import Floats
+
+_ONE = np.uint64(1)  # Unsigned indices spare numba its test for negative ones.
 
 
 class PartialLoss(NamedTuple):
     """All arrays are in the order of the blocks."""
 
-    order: Ints
-    starts: Ints  # Block b is from starts[b] to starts[b + 1].
+    order: NDArray[np.uint64]
+    starts: NDArray[np.uint64]  # Block b is from starts[b] to starts[b + 1].
+    blocks: NDArray[np.uint64]  # The block of each row.
     joins: Floats  # For each block: 0 if it opens a stratum, or else 1.
     weights: Floats
     events: Floats  # The weight of a row's event.
     masses: Floats  # The mean of those in its block.
     shares: Floats
     # The rest is worked out. Risks are relative to the largest so far, so that none overflows.
-    levels: Floats  # The logarithm of that largest risk.
     risks: Floats
     hazards: Floats  # An event's mass over the total risk of its set.
     roots: Floats  # Of the weight of a row's contrast.
     inverses: Floats  # Of the risk of the earlier rows of its block; for the first row, of all.
-    decays: Floats  # For each block, what a change of level does to the risks before it.
-    earlier: Floats  # For each block, the total of those risks.
-    later: Floats  # For each block, the hazard of the blocks after it, to which it is exposed.
+    levels: Floats  # For each block, the logarithm of that largest risk.
+    decays: Floats  # What the change of level does to the risks before it.
+    earlier: Floats  # The total of those risks.
+    later: Floats  # The hazard of the blocks after it, to which it is exposed.
 
     def score(self, predictor: Floats, out: Floats) -> float:
-        order, starts, joins, weights, events, masses, shares = self[:7]
-        levels, risks, hazards, _, _, decays, earlier, later = self[7:]
-        level = 0.0
-        for b in range(len(joins)):
-            before, level = level, level if joins[b] else -math.inf
-            for k in span(starts[b], starts[b + 1]):
-                risks[k] = predictor[0, np.uint64(order[k])]
-                level = max(level, risks[k])
-            for k in span(starts[b], starts[b + 1]):
-                levels[k] = level
-            decays[b] = math.exp(before - level) if joins[b] and level > before else joins[b]
+        order, starts, blocks, joins, weights, events, masses, shares = self[:8]
+        risks, hazards, _, _, levels, decays, earlier, later = self[8:]
+        level = -math.inf
         for k in range(len(order)):
-            risks[k] = weights[k] * exp(risks[k] - levels[k])
+            risks[k] = value = predictor[0, order[k]]
+            if value > level or (joins[blocks[k]] == 0 and starts[blocks[k]] == k):
+                level = value
+            levels[blocks[k]] = level
+        for k in range(len(order)):
+            risks[k] -= levels[blocks[k]]
+        for k in range(len(order)):
+            risks[k] = weights[k] * exp(risks[k])
+
+        # Most blocks have one row, so the first is taken outside the inner loops.
         total = pearson = 0.0
         for b in range(len(joins)):
-            earlier[b] = total = total * decays[b]
-            own, least = 0.0, math.inf
-            for k in span(starts[b], starts[b + 1]):
+            first, decay = starts[b], joins[b]
+            if decay and levels[b] > levels[b - 1]:
+                decay = math.exp(levels[b - 1] - levels[b])
+            own = least = risks[first]
+            for k in span(first + _ONE, starts[b + 1]):
                 own, least = own + risks[k], min(least, risks[k])
-            for k in span(starts[b], starts[b + 1]):
-                hazards[k] = masses[k] / (total + shares[k] * own)
-                pearson += masses[k] * (total / shares[k] + own) / least
-            total += own
+            decays[b], earlier[b], total = decay, total * decay, total * decay + own
+            hazards[first] = masses[first] / total
+            pearson += masses[first] * total / least
+            for k in span(first + _ONE, starts[b + 1]):
+                hazards[k] = masses[k] / (earlier[b] + shares[k] * own)
+                pearson += masses[k] * total / (shares[k] * least)
         total = 0.0
         for b in range(len(joins) - 1, -1, -1):
-            later[b] = exposure = total
-            for k in span(starts[b], starts[b + 1]):
+            first, later[b] = starts[b], total
+            exposure = total = total + hazards[first]
+            for k in span(first + _ONE, starts[b + 1]):
                 total, exposure = total + hazards[k], exposure + shares[k] * hazards[k]
-            for k in span(starts[b], starts[b + 1]):
-                out[0, np.uint64(order[k])] = events[k] - risks[k] * exposure
+            out[0, order[first]] = events[first] - risks[first] * exposure
+            for k in span(first + _ONE, starts[b + 1]):
+                out[0, order[k]] = events[k] - risks[k] * exposure
             total *= decays[b]
         return pearson
 
     def linearise(self) -> None:
         starts, shares, risks, hazards = self.starts, self.shares, self.risks, self.hazards
         for b in range(len(self.joins)):
-            first, earlier, exposure, own = starts[b], self.earlier[b], self.later[b], 0.0
-            for k in span(first, starts[b + 1]):
+            first, earlier, own = starts[b], self.earlier[b], risks[starts[b]]
+            exposure = self.later[b] + hazards[first]
+            for k in span(first + _ONE, starts[b + 1]):
                 exposure += shares[k] * hazards[k]
-            for k in span(first, starts[b + 1]):  # Each row against those before it in the block.
+            for k in span(first + _ONE, starts[b + 1]):  # Each row against those before it.
                 self.roots[k] = math.sqrt(exposure * risks[k] * (own / (own + risks[k])))
-                self.inverses[k] = 1 / own if own > 0 else 0.0
+                self.inverses[k] = 1 / own
                 own += risks[k]
             # The first row holds the contrast of the block with the rows before it.
-            weight = self.later[b] * own * (earlier / (earlier + own))
-            for k in span(first, starts[b + 1]):
+            weight = (self.later[b] + hazards[first]) * own * (earlier / (earlier + own))
+            for k in span(first + _ONE, starts[b + 1]):
                 weight += hazards[k] * shares[k] * own * (earlier / (earlier + shares[k] * own))
             self.roots[first], self.inverses[first] = math.sqrt(weight), 1 / own
-            self.earlier[b] = 1 / earlier if earlier > 1e-300 else 0.0  # As `apply_root` needs it.
+            # From here on, it turns the running sum in `apply_root` into a mean.
+            self.earlier[b] = self.decays[b] / earlier if earlier > 1e-300 else 0.0
 
     def apply_root(self, column: Floats, out: Floats) -> None:
-        order, starts, risks = self.order, self.starts, self.risks
-        roots, inverses, total = self.roots, self.inverses, 0.0
-        for b in range(len(self.joins)):
-            first = np.uint64(starts[b])
-            own = risks[first] * column[np.uint64(order[first])]
-            for k in span(starts[b] + 1, starts[b + 1]):
-                value = column[np.uint64(order[k])]
-                out[0, np.uint64(order[k])] = roots[k] * (value - own * inverses[k])
-                own += risks[k] * value
-            total *= self.decays[b]
-            contrast = own * inverses[first] - total * self.earlier[b]
-            out[0, np.uint64(order[first])] = roots[first] * contrast
-            total += own
+        order, starts, risks, decays = self.order, self.starts, self.risks, self.decays
+        roots, inverses, averaging, total = self.roots, self.inverses, self.earlier, 0.0
+        for b in range(len(decays)):
+            first = starts[b]
+            own = risks[first] * column[order[first]]
+            for k in span(first + _ONE, starts[b + 1]):
+                out[0, order[k]] = roots[k] * (column[order[k]] - own * inverses[k])
+                own += risks[k] * column[order[k]]
+            out[0, order[first]] = roots[first] * (own * inverses[first] - total * averaging[b])
+            total = total * decays[b] + own
 
 
 def partial_loss(outcome: Outcome, efron: bool) -> PartialLoss:
@@ -116,16 +126,12 @@ def partial_loss(outcome: Outcome, efron: bool) -> PartialLoss:
     is_tied = joins & np.append(False, (np.diff(times) == 0) & (events[:-1] == 1))
     starts, block = np.flatnonzero(~is_tied), np.cumsum(~is_tied) - 1
     sizes = np.bincount(block)[block]
-    return PartialLoss(
-        order,
-        np.append(starts, n_rows),
-        joins[starts].astype(np.float64),
-        weights,
-        weights * events,
-        np.bincount(block, weights * events)[block] / sizes,
-        1 - efron * (np.arange(n_rows) - starts[block]) / sizes,
-        *np.empty((5, n_rows)),
-        *np.empty((3, len(starts))),
+    indices = [each.astype(np.uint64) for each in (order, np.append(starts, n_rows), block)]
+    masses = np.bincount(block, weights * events)[block] / sizes
+    shares = 1 - efron * (np.arange(n_rows) - starts[block]) / sizes
+    given = [joins[starts].astype(np.float64), weights, weights * events, masses, shares]
+    return PartialLoss._make(
+        [*indices, *given, *np.empty((4, n_rows)), *np.empty((4, len(starts)))]
     )
 
 
@@ -133,7 +139,10 @@ def log_likelihood(loss: PartialLoss, predictor: Floats) -> float:
     """Return the log partial likelihood at the predictor that the loss last scored."""
     own = loss.masses > 0
     logs = np.log(loss.masses[own] / loss.hazards[own])
-    return float(loss.events @ (predictor[0, loss.order] - loss.levels) - loss.masses[own] @ logs)
+    return float(
+        loss.events @ (predictor[0, loss.order] - loss.levels[loss.blocks])
+        - loss.masses[own] @ logs
+    )
 
 
 def score_residuals(loss: PartialLoss, score: Floats, columns: Floats) -> Floats:

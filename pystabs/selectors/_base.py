@@ -53,6 +53,7 @@ class PenalisedSelector(Predicting, RegressorMixin, BaseEstimator, ABC):
     def __pystabs_problem__(self, data: Dataset) -> PenalisedProblem:
         """Return the problem for error control, where separate responses share one budget."""
         problem = self._problem(data)
+        problem.model = replace(problem.model, supports_only=True)
         if problem.separately and len(data.responses) > 1 and self.standardize:
             return replace(problem, model=replace(problem.model, standardize_outputs=True))
         return problem
@@ -71,7 +72,7 @@ class PenalisedSelector(Predicting, RegressorMixin, BaseEstimator, ABC):
             max_iter=count("max_iter", self.max_iter),
         )
 
-    def _prepare(self, X: ArrayLike, y: ArrayLike, **by_row: ArrayLike | None) -> Dataset:
+    def _prepare(self, X: ArrayLike, y: ArrayLike, **by_row: Any) -> Dataset:
         family = self.__pystabs_family__()
         if by_row["strata"] is not None and not family.has_strata:
             raise InputError(

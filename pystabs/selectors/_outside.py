@@ -96,7 +96,9 @@ class OutsideProblem:
         weights = None if data.weights is None else data.weights[rows]
         if len(data.covariates):
             basis = orthonormal_basis(data.covariates, np.flatnonzero(rows), True, weights)
-            X = _adjusted(X.toarray() if data.design.is_sparse else X, basis, weights)
+            X = _adjusted(
+                sparse.csc_array(X).toarray() if data.design.is_sparse else X, basis, weights
+            )
             y = _adjusted(y, basis, weights) if family.is_linear else y
         usable = _dense(X.max(axis=0)) > _dense(X.min(axis=0))
         usable = usable & (np.ptp(y, axis=0) > 0)[:, None]
@@ -222,8 +224,8 @@ def _keywords(selector: Any, data: Dataset) -> dict[str, Floats | Ints]:
     prefix = ""
     while isinstance(selector, Pipeline):
         prefix, selector = f"{prefix}{selector.steps[-1][0]}__", selector[-1]
-    given = {name: values for name, values in given.items() if values is not None}
-    for name in given:
+    keywords = {name: values for name, values in given.items() if values is not None}
+    for name in keywords:
         if name not in signature(getattr(selector, "fit", selector)).parameters:
             raise InputError(
                 Message(
@@ -233,7 +235,7 @@ def _keywords(selector: Any, data: Dataset) -> dict[str, Floats | Ints]:
                     setting=Setting(name),
                 )
             )
-    return {prefix + name: values for name, values in given.items()}
+    return {prefix + name: values for name, values in keywords.items()}
 
 
 def _adjusted(columns: Floats, basis: Floats, weights: Floats | None) -> Floats:

@@ -70,7 +70,7 @@ class PenalisedProblem:
             residuals = family.score(outcome, start) / outcome.weights
         _, means, spreads = standardised(residuals, weights=self.data.weights)
         if not family.is_linear:  # A group's norm is over all the predictors.
-            means, spreads = (np.linalg.norm(each, keepdims=True) for each in (means, spreads))
+            means, spreads = (np.sqrt([each @ each]) for each in (means, spreads))
             spreads = np.maximum(spreads, 1e-12)  # The offset may explain everything.
         anchor = 1.0 if model.standardize_outputs else float(spreads.max())
         headroom = 1.0

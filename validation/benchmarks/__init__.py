@@ -11,7 +11,7 @@ from validation.benchmarks import comparison, formats, scale
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
-PARTS = ("peers", "dense", "audit", "threads", "genome", "formats", "traits", "compile")
+PARTS = ("peers", "families", "dense", "audit", "threads", "genome", "formats", "traits", "compile")
 
 
 def main(argv: list[str]) -> int:
@@ -32,6 +32,7 @@ def main(argv: list[str]) -> int:
         "peers": lambda: comparison.against_peers(
             workloads, Peers(options.adelie_python), options.repeats
         ),
+        "families": lambda: comparison.families(workloads, Peers(None), options.repeats),
         "dense": lambda: comparison.dense_paths(workloads, options.repeats),
         "audit": lambda: comparison.audit_cost(workloads, Peers(None), options.repeats),
         "threads": lambda: comparison.threads_and_memory(workloads, options.repeats),

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from pystabs import ScreenAndClean, StabilitySelection, audit
-from validation.benchmarks.measuring import in_new_process, patient_median, seconds, warm_median
+from validation.benchmarks.measuring import (
+    in_new_process,
+    patient_median,
+    processor_seconds,
+    seconds,
+    warm_median,
+)
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workload, Workloads
 
@@ -68,6 +74,24 @@ def against_peers(workloads: Workloads, peers: Peers, repeats: int) -> Table:
                     _listed(ratios),
                     f"{geometric_mean(ratios):.3g}",
                 ]
+
+
+def families(workloads: Workloads, peers: Peers, repeats: int) -> Table:
+    """Time lasso stability against glmnet on the same subsamples, by processor time."""
+    yield ["Family", "Workloads", "pystabs, s", "glmnet loop, s", "Times faster", "Geometric mean"]
+    for family in ("binomial", "poisson", "cox", "multinomial"):
+        ours, theirs = [], []
+        for name in workloads.names():
+            work = workloads.make(family, name)
+            estimator = StabilitySelection(work.selector, random_state=0, progress=False)
+            fit = partial(estimator.fit(work.X, work.y).fit, work.X, work.y)
+            ours.append(patient_median(partial(processor_seconds, fit), repeats))
+            theirs.append(peers.seconds("glmnet", work, estimator, repeats))
+        compared = ["not installed", "", ""]
+        if None not in theirs:
+            ratios = np.array(theirs) / ours
+            compared = [_listed(theirs), _listed(ratios), f"{geometric_mean(ratios):.3g}"]
+        yield [family, ", ".join(workloads.names()), _listed(ours), *compared]
 
 
 def dense_paths(workloads: Workloads, repeats: int) -> Table:

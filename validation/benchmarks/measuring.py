@@ -21,6 +21,12 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def processor_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def patient_median(timing: Callable[[], float], repeats: int) -> float:
     times = [timing()]
     while len(times) < repeats and sum(times) < PATIENCE:

@@ -47,6 +47,8 @@ class Peers:
                 )
             if shutil.which("Rscript") is None:
                 return None
+            if peer == "glmnet":
+                return _glmnet_loop(work, fitted, path, repeats)
             np.vstack([work.y, work.X.T]).tofile(path)
             sizes = (*work.X.shape, math.sqrt(0.8 * work.X.shape[1]), GROUP_SIZE, repeats, PATIENCE)
             return _median_printed("Rscript", HERE / "peers.R", peer, path, *sizes)
@@ -59,6 +61,13 @@ def _median_printed(*command: object) -> float | None:
     if done.returncode:
         raise RuntimeError(f"{command[1]} failed:\n{done.stderr}")
     return median(map(float, done.stdout.split())) if done.stdout.strip() else None
+
+
+def _glmnet_loop(work: Workload, fitted: Any, path: Path, repeats: int) -> float | None:
+    y = [work.y["time"], work.y["event"]] if work.y.dtype.names else [work.y, work.y]
+    np.vstack([*y, work.X.T, fitted.subsamples_]).tofile(path)
+    sizes = (*work.X.shape, len(fitted.subsamples_), fitted.q_, repeats, PATIENCE)
+    return _median_printed("Rscript", HERE / "glmnet_loop.R", work.selector.family, path, *sizes)
 
 
 def _clarabel(work: Workload, fitted: Any, repeats: int) -> float:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pystabs import SIOL, GroupLasso, Lasso, simulate
 from pystabs._typing import Floats
@@ -17,7 +18,7 @@ GROUP_SIZE = 4
 class Workload:
     name: str
     X: Floats
-    y: Floats
+    y: NDArray[Any]
     selector: Any
 
 
@@ -38,11 +39,11 @@ class Workloads:
         return read_table(self.folder / f"{name}_genotypes.csv.gz").to_numpy(np.float64)
 
     def make(self, kind: str, name: str) -> Workload:
-        """Plant a signal for "lasso", "binomial", "group-lasso" or "siol"."""
+        """Plant a signal for "lasso", "group-lasso" or "siol", or for the lasso of a family."""
         X = self.matrix(name, 500 if kind == "siol" else 1000)
         few = name == "yeast" or self.tiny
         options: dict[str, Any] = {"snr": 2, "random_state": 0}
-        if kind in ("lasso", "binomial"):
+        if kind not in ("group-lasso", "siol"):
             family = "gaussian" if kind == "lasso" else kind
             data = simulate.plant(X, 4 if few else 20, family=family, **options)
             return Workload(name, data.X, data.y, Lasso(family=family))

@@ -10,7 +10,7 @@ from pystabs.solvers.path.model import Segment
 from pystabs.solvers.path.working_sets import WorkingSets
 
 # A newcomer that ties with the model may be an earlier copy of one of its columns.
-NEAR_TIE = 1 - 1e-7
+NEAR_TIE = 1 - 1e-6
 # When a subset must resume, groups whose squared gradient is this near its limit join it too.
 CLOSE = 0.9
 
@@ -49,14 +49,14 @@ class DisjointPenalty:
     def solve(self, sets: WorkingSets, segment: Segment) -> None:
         model, state, family = sets.model, sets.state, sets.model.family
         grouped = self.grouped or family.n_predictors > 1 or None
-        terms = (grouped, self.weights, self.l1_ratio, model.precision, model.max_iter)
+        terms = (self.weights, self.l1_ratio, model.precision, model.max_iter)
         groups = self.group_of[state.ids]
         if family.is_linear:
-            solve_least_squares(state, segment, groups, *terms)
+            solve_least_squares(state, segment, groups, grouped, *terms)
             return
         for i in np.flatnonzero(segment.lengths).tolist():
-            fit = (*sets.likelihoods[i], family.self_concordance, sets.basis[i], sets.predictor[i])
-            solve_likelihood(state, segment, i, groups[i], *terms, *fit)
+            own = (sets.likelihoods[i], sets.basis[i], sets.predictor[i])
+            solve_likelihood(state, segment, i, groups[i], grouped, *terms, *own)
 
     def certify(self, sets: WorkingSets, segment: Segment, suspects: Mask) -> Ints:
         lengths = segment.lengths.copy()

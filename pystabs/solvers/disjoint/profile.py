@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs._families.loss import Loss, apply_root, linearise
-from pystabs._jit import allocating_subroutine, span, subroutine
+from pystabs._jit import allocating_subroutine, subroutine
 from pystabs._matrix.linalg import dot
 from pystabs._typing import Floats
 from pystabs.solvers.path.gram import Gram
@@ -24,53 +24,61 @@ DAMPING = 1e-10
 
 
 class Profile(NamedTuple):
+    columns: Floats  # X
+    fixed: Floats  # B
+    inverse_roots: Floats  # X and B carry the roots of the row weights, which the loss has itself.
     gram: Gram  # Of the projected columns.
     basis: Floats  # Orthonormal rows that span R B.
     factor: Floats  # The triangle that turns them back into R B.
     overlaps: Floats  # (variables, basis) what was taken out of each column
-    scales: Floats  # Undo the roots of the row weights, which the loss applies itself.
     scratch: Floats
 
 
 @allocating_subroutine
-def new_profile(roots: Floats, width: int, n_fixed: int, n_predictors: int) -> Profile:
-    size, length, n_rows = width * n_predictors, len(roots) * n_predictors, len(roots)
+def new_profile(columns: Floats, fixed: Floats, roots: Floats, m: int) -> Profile:
+    size, rank, length = len(columns) * m, len(fixed) * m, len(roots) * m
     slot, filled = np.empty(size + 1, np.int64), np.empty(size, np.int64)
     gram = Gram(np.empty((size, length)), length, size, np.empty((size, size)), slot, filled)
-    scales, rank = np.empty(n_rows), n_fixed * n_predictors
-    for row in range(n_rows):  # The Gram matrix is divided by `length`, not by the number of rows.
-        scales[row] = math.sqrt(n_predictors) / roots[row]
-    basis, factor = np.empty((rank, length)), np.empty((rank, rank))
-    return Profile(gram, basis, factor, np.empty((size, rank)), scales, np.empty(n_rows))
+    inverse_roots, scratch = np.empty(len(roots)), np.empty(len(roots))
+    for row in range(len(roots)):
+        inverse_roots[row] = 1 / roots[row]
+    basis, factor, overlaps = (
+        np.empty((rank, length)),
+        np.empty((rank, rank)),
+        np.empty((size, rank)),
+    )
+    return Profile(columns, fixed, inverse_roots, gram, basis, factor, overlaps, scratch)
 
 
 @subroutine
-def rebuild(profile: Profile, loss: Loss, columns: Floats, fixed: Floats) -> None:
+def rebuild(profile: Profile, loss: Loss) -> None:
     """Make the model at the predictor that the loss saw last."""
-    gram, basis, factor, overlaps, scales, vector = profile
-    m = gram.n_rows // len(scales)
+    columns, fixed, inverse_roots, gram, basis, factor, overlaps, vector = profile
+    m = gram.n_rows // len(vector)
+    scale = math.sqrt(m)  # The Gram matrix is divided by m times the number of rows.
     linearise(loss)
-    for j in range(len(fixed) + gram.width // m):
+    for j in range(len(fixed) + len(columns)):
         is_fixed = j < len(fixed)
         source = fixed[j] if is_fixed else columns[j - len(fixed)]
         first = j * m if is_fixed else j * m - len(basis)
         out = basis if is_fixed else gram.columns
         for row in range(len(vector)):
-            vector[row] = source[row] * scales[row]
+            vector[row] = source[row] * inverse_roots[row] * scale
         apply_root(loss, vector, out[first : first + m])
         for v in range(first, first + m):  # Gram-Schmidt
+            own = out[v]
             for b in range(v if is_fixed else len(basis)):
-                overlap = dot(out[v], basis[b], 0, gram.n_rows)
-                for row in span(0, gram.n_rows):
-                    out[v, row] -= overlap * basis[b, row]
+                overlap = dot(own, basis[b], 0, len(own))
+                for row in range(len(own)):
+                    own[row] -= overlap * basis[b, row]
                 if is_fixed:
                     factor[b, v] = overlap
                 else:
                     overlaps[v, b] = overlap
             if is_fixed:
-                factor[v, v] = math.sqrt(dot(out[v], out[v], 0, gram.n_rows) + DAMPING)
-                for row in span(0, gram.n_rows):
-                    out[v, row] /= factor[v, v]
+                factor[v, v] = length = math.sqrt(dot(own, own, 0, len(own)) + DAMPING)
+                for row in range(len(own)):
+                    own[row] /= length
             else:
                 gram.filled[v] = 0
     gram.slot[-1] = 0

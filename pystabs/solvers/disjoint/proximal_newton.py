@@ -1,16 +1,16 @@
 """Paths of any likelihood on one subset's working set, by proximal Newton steps.
 
-Each step minimises a quadratic model plus the penalty (Lee, Sun and Saunders, 2014). The model's
-Gram matrix is kept while the linear predictor stays near the one it was made at. The gradient is
-exact, so an old matrix costs steps but not accuracy.
+Each step minimises a quadratic model plus the penalty (Lee, Sun and Saunders, 2014). The gradient
+is exact, so an old model costs steps but not accuracy. Making a model costs as much as some twenty
+steps, so one is kept for as long as its steps shrink quickly.
 
 No line search is needed. These losses are generalised self-concordant (Bach, 2010): moving the
-predictor by d changes the Hessian by at most a factor exp(d), in the family's units. So a step that
-ends within log 2 of the model's own predictor lowers the objective, as does a longer one cut to
-about log(1 + d).
+predictor by d changes the Hessian by at most a factor exp(d), in the family's units. So a new
+model's step lowers the objective if d is under log 2, and a longer one does if cut to log(1 + d).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,9 @@ from pystabs._jit import allocating_kernel, span, subroutine
 from pystabs._matrix.linalg import dot, solve_lower, solve_upper, subtract_rows
 from pystabs._typing import Floats, Ints
 from pystabs.solvers.disjoint.least_squares import descend
-from pystabs.solvers.disjoint.profile import new_profile, rebuild
+from pystabs.solvers.disjoint.profile import Profile, new_profile, rebuild
 from pystabs.solvers.disjoint.quadratic import (
+    Active,
     Terms,
     complete_active,
     duality_gap,
@@ -29,11 +30,26 @@ from pystabs.solvers.disjoint.quadratic import (
 )
 from pystabs.solvers.path.model import Segment
 from pystabs.solvers.path.state import State
+from pystabs.solvers.path.working_sets import Likelihood
 
-SAFE_DRIFT = 0.6  # Just under log 2. The model is rebuilt at half of this.
+SAFE_DISTANCE = 0.6  # Just under log 2. A model from within half of this is as good as new.
+STALE_RATE = 0.07  # An older one is made again once a step is over this share of the last.
 # Between checks of all groups, only those whose gradient is this near its threshold get an exact
 # one. The model's is good to a few parts in a thousand over one penalty.
-NEAR = 0.97
+NEAR = 0.98
+
+
+class Iterate(NamedTuple):
+    coefs: Floats
+    gradient: Floats  # With the unpenalised terms at their best, according to the model.
+    fixed_score: Floats  # The unpenalised terms' score, in the coordinates of `Profile.basis`.
+    predictor: Floats  # (predictors, rows)
+    residual: Floats
+    # The rest is scratch space.
+    shift: Floats
+    move: Floats
+    amounts: Floats
+    chosen: Ints
 
 
 @allocating_kernel
@@ -47,10 +63,7 @@ def solve_likelihood(
     l1_ratio: float,
     precision: float,
     max_iter: int,
-    loss: Loss,
-    residual_scale: float,
-    null_loss: float,
-    self_concordance: float,
+    likelihood: Likelihood,
     fixed: Floats,
     start: Floats,
 ) -> None:
@@ -58,12 +71,11 @@ def solve_likelihood(
 
     The rows of `fixed` are an orthonormal basis of the intercept and the covariates.
     """
-    n_rows, width, m, columns = state.n_rows[i], state.widths[i], len(start), state.columns[i]
-    size, rank, roots = width * m, len(fixed) * m, state.roots[i]
-    by_row, by_variable = np.empty((4, m, n_rows)), np.empty((4, size))
-    predictor, anchor, residual, shift = by_row[0], by_row[1], by_row[2], by_row[3]
+    loss, residual_scale, null_loss, self_concordance = likelihood
+    n_rows, width, m = state.n_rows[i], state.widths[i], len(start)
+    by_row, by_variable = np.empty((3, m, n_rows)), np.empty((4, width * m))
     coefs, gradient, move, norms = by_variable[0], by_variable[1], by_variable[2], by_variable[3]
-    fixed_step, chosen = np.empty(rank), np.empty(size, np.int64)
+    predictor, residual, chosen = by_row[0], by_row[1], np.empty(width * m, np.int64)
     for k in range(m):
         for row in range(n_rows):
             predictor[k, row] = start[k, row]
@@ -71,143 +83,158 @@ def solve_likelihood(
             v = j * m + k
             coefs[v], norms[v], chosen[v] = state.coefs[i, k, j], state.norms[i, j], groups[j]
     terms = new_terms(chosen, weights, norms, residual_scale, l1_ratio, precision, max_iter)
-    active, profile = new_active(size), new_profile(roots[:n_rows], width, len(fixed), m)
-    inverse_roots = np.empty(n_rows)
-    for row in range(n_rows):
-        inverse_roots[row] = 1 / roots[row]
-    fixed_tolerance = n_rows * (precision * residual_scale / 10) ** 2
+    active = new_active(width * m)
+    profile = new_profile(state.columns[i, :width], fixed, state.roots[i, :n_rows], m)
+    fixed_score = np.empty(len(fixed) * m)
+    x = Iterate(coefs, gradient, fixed_score, predictor, residual, by_row[2], move, norms, chosen)
+    limits = (n_rows * (precision * residual_scale / 10) ** 2, self_concordance, null_loss)
+    _follow(loss, profile, terms, active, x, grouped, limits, segment, i)
 
-    drift, moved, is_complete = math.inf, True, False
-    pearson = fixed_error = decrement = 0.0
+
+@subroutine
+def _follow(
+    loss: Loss,
+    profile: Profile,
+    terms: Terms,
+    active: Active,
+    x: Iterate,
+    grouped: bool | None,
+    limits: tuple[float, float, float],
+    segment: Segment,
+    i: int,
+) -> None:
+    fixed_tolerance, self_concordance, null_loss = limits
+    m, n_rows = x.predictor.shape
+    is_stale = moved = True
+    drift = pearson = fixed_error = 0.0
+    n_steps = terms.max_iter
     for step in range(segment.lengths[i]):
-        alpha, n_steps = segment.alphas[i, step], 0
+        alpha, last_distance = segment.alphas[i, step], math.inf
+        expected, n_steps = n_steps, 0  # A penalty takes about as many steps as the last.
         while True:
+            is_complete = not moved or is_stale or n_steps in (expected, terms.max_iter)
             if moved:
-                pearson, fixed_error = score(loss, predictor, residual), 0.0
-                for k in range(m):
-                    for row in range(n_rows):
-                        residual[k, row] *= inverse_roots[row]
-                    for b in range(len(fixed)):
-                        fixed_step[b * m + k] = dot(fixed[b], residual[k], 0, n_rows)
-                        fixed_error += fixed_step[b * m + k] ** 2
-                is_complete = drift > SAFE_DRIFT / 2 or n_steps == max_iter
-                if drift > SAFE_DRIFT / 2:
-                    rebuild(profile, loss, columns, fixed)
-                    complete_active(profile.gram, terms, active, coefs)
+                pearson = score(loss, x.predictor, x.residual)
+                if is_stale:
+                    rebuild(profile, loss)
+                    complete_active(profile.gram, terms, active, x.coefs)
                     active.size[0], drift = -1, 0.0
-                    for k in range(m):
-                        for row in range(n_rows):
-                            anchor[k, row] = predictor[k, row]
-                solve_lower(profile.factor, rank, fixed_step)
-                decrement = m * dot(fixed_step, fixed_step, 0, rank) / n_rows
-            if moved or not is_complete:
-                is_complete |= not moved
-                count = _near(
-                    terms, 0.0 if is_complete else NEAR * alpha, coefs, gradient, m, chosen
-                )
-                _set_gradients(columns, chosen, count, residual, gradient)
-                for v in range(count * m):
-                    at = chosen[v // m] * m + v % m
-                    gradient[at] -= dot(profile.overlaps[at], fixed_step, 0, rank) / n_rows
-            if n_steps == max_iter:
+                fixed_error = _set_fixed_score(profile, x)
+            if moved or n_steps > 0:  # A penalty starts with the gradients that the last one left.
+                _set_gradients(profile, terms, x, 0.0 if is_complete else NEAR * alpha)
+            if n_steps == terms.max_iter:
                 break
-
-            for v in range(size):
-                move[v] = coefs[v]
-            moved = descend(grouped, profile.gram, terms, active, alpha, coefs, gradient) > 0
+            for v in range(len(x.coefs)):
+                x.move[v] = x.coefs[v]
+            moved = descend(grouped, profile.gram, terms, active, alpha, x.coefs, x.gradient) > 0
             moved |= fixed_error > fixed_tolerance
-            if not moved:
-                if is_complete:
-                    break
-                continue
-            n_steps += 1
-            for b in range(rank):
-                fixed_step[b] *= m
-            for v in range(size):
-                move[v] -= coefs[v]  # Minus the step.
-                for b in range(rank if move[v] != 0 else 0):
-                    fixed_step[b] += profile.overlaps[v, b] * move[v]
-            solve_upper(profile.factor, rank, fixed_step)
-            for k in range(m):
-                count = 0
-                for j in range(width):
-                    chosen[count], norms[count] = j, move[j * m + k]
-                    count += norms[count] != 0
-                for row in range(n_rows):
-                    shift[k, row] = 0.0
-                subtract_rows(shift[k], columns, chosen, norms, count)
-                for b in range(len(fixed)):
-                    for row in range(n_rows):
-                        shift[k, row] += fixed_step[b * m + k] * fixed[b, row]
-                for row in range(n_rows):
-                    shift[k, row] *= inverse_roots[row]
-
-            length, distance = 1.0, self_concordance * _longest_row(shift)
-            if drift + distance > SAFE_DRIFT:
-                length = math.log1p(distance * math.exp(-drift)) / distance
-                active.size[0] = -1
-                for v in range(size):
-                    coefs[v] += (1 - length) * move[v]
-            for k in range(m):
-                for row in range(n_rows):
-                    predictor[k, row] += length * shift[k, row]
-                    shift[k, row] = predictor[k, row] - anchor[k, row]
-            drift = self_concordance * _longest_row(shift)
+            if moved:
+                distance = _take_step(profile, x, self_concordance)
+                drift, n_steps = drift + distance, n_steps + 1
+                is_slow = distance > min(STALE_RATE * last_distance, SAFE_DISTANCE)
+                is_stale, last_distance = is_slow and drift > SAFE_DISTANCE / 2, distance
+            elif is_complete:
+                is_stale = False
+                break
 
         for k in range(m):
             for row in range(n_rows):
-                segment.predictors[i, step, k, row] = predictor[k, row]
-                segment.residuals[i, step, k, row] = residual[k, row]
-            for j in range(width):
-                segment.coefs[i, step, k, j] = coefs[j * m + k]
-        gap = duality_gap(terms, alpha, coefs, gradient, pearson / n_rows) + decrement
+                segment.predictors[i, step, k, row] = x.predictor[k, row]
+                segment.residuals[i, step, k, row] = x.residual[k, row]
+            for j in range(len(profile.columns)):
+                segment.coefs[i, step, k, j] = x.coefs[j * m + k]
+        gap = duality_gap(terms, alpha, x.coefs, x.gradient, pearson / n_rows)
+        gap += m * dot(x.fixed_score, x.fixed_score, 0, len(x.fixed_score)) / n_rows
         segment.gaps[i, step], segment.iterations[i, step] = gap / null_loss, n_steps
 
 
 @subroutine
-def _near(terms: Terms, alpha: float, coefs: Floats, gradient: Floats, m: int, out: Ints) -> int:
-    """List the columns of the groups that are active, or would be at this penalty. Count them."""
-    count = 0
+def _set_fixed_score(profile: Profile, x: Iterate) -> float:
+    """Turn a new score into the residual, and return its squared length along the fixed terms."""
+    (m, n_rows), squares = x.residual.shape, 0.0
+    for k in range(m):
+        for row in range(n_rows):
+            x.residual[k, row] *= profile.inverse_roots[row]
+        for b in range(len(profile.fixed)):
+            x.fixed_score[b * m + k] = along = dot(profile.fixed[b], x.residual[k], 0, n_rows)
+            squares += along * along
+    solve_lower(profile.factor, len(x.fixed_score), x.fixed_score)
+    return squares
+
+
+@subroutine
+def _set_gradients(profile: Profile, terms: Terms, x: Iterate, alpha: float) -> None:
+    """Work out the gradients of the groups that are active, or would be at this penalty."""
+    (m, n_rows), columns, chosen, count = x.residual.shape, profile.columns, x.chosen, 0
     for g in range(len(terms.labels)):
-        start, stop = terms.starts[g], terms.starts[g + 1]
-        threshold = alpha * terms.l1_ratio * terms.weights[g]
-        norm = gradient_squares = 0.0
-        for v in range(start, stop):
-            norm += abs(coefs[v])
-            gradient_squares += gradient[v] * gradient[v]
-        if norm > 0 or not gradient_squares < threshold * threshold:
-            for v in range(start, stop, m):
-                out[count] = v // m
-                count += 1
-    return count
-
-
-@subroutine
-def _set_gradients(
-    columns: Floats, chosen: Ints, count: int, residual: Floats, gradient: Floats
-) -> None:
-    m, n_rows = residual.shape
-    for at in range(0, count, 4):
-        a, b = chosen[at], chosen[min(at + 1, count - 1)]
-        c, d = chosen[min(at + 2, count - 1)], chosen[min(at + 3, count - 1)]
-        for k in range(m):
-            first = second = third = fourth = 0.0
+        threshold, norm, squares = alpha * terms.l1_ratio * terms.weights[g], 0.0, 0.0
+        for v in span(terms.starts[g], terms.starts[g + 1]):
+            norm, squares = norm + abs(x.coefs[v]), squares + x.gradient[v] * x.gradient[v]
+        if norm > 0 or not squares < threshold * threshold:
+            first = terms.starts[g] if m == 1 else terms.starts[g] // m
+            while first * m < terms.starts[g + 1]:
+                chosen[count] = first
+                first, count = first + 1, count + 1
+    for k in range(m):
+        residual = x.residual[k]
+        for at in range(0, count, 4):
+            a, b = chosen[at], chosen[min(at + 1, count - 1)]
+            c, d = chosen[min(at + 2, count - 1)], chosen[min(at + 3, count - 1)]
+            on_a = on_b = on_c = on_d = 0.0
             for row in span(0, n_rows):
-                first += columns[a, row] * residual[k, row]
-                second += columns[b, row] * residual[k, row]
-                third += columns[c, row] * residual[k, row]
-                fourth += columns[d, row] * residual[k, row]
-            gradient[a * m + k], gradient[b * m + k] = first / n_rows, second / n_rows
-            gradient[c * m + k], gradient[d * m + k] = third / n_rows, fourth / n_rows
+                on_a += columns[a, row] * residual[row]
+                on_b += columns[b, row] * residual[row]
+                on_c += columns[c, row] * residual[row]
+                on_d += columns[d, row] * residual[row]
+            x.gradient[a * m + k], x.gradient[b * m + k] = on_a, on_b
+            x.gradient[c * m + k], x.gradient[d * m + k] = on_c, on_d
+        for at in range(count):
+            v = chosen[at] * m + k
+            for b in range(len(x.fixed_score)):
+                x.gradient[v] -= profile.overlaps[v, b] * x.fixed_score[b]
+            x.gradient[v] /= n_rows
 
 
 @subroutine
-def _longest_row(vectors: Floats) -> float:
-    """Return the largest norm, over the rows of the data, of the predictors' values."""
+def _take_step(profile: Profile, x: Iterate, self_concordance: float) -> float:
+    """Move the predictor from the coefficients in `move` to those in `coefs`, or part of the way.
+
+    Returns the whole step's length, in the units of self-concordance.
+    """
+    (m, n_rows), fixed_step, move, shift = x.shift.shape, x.fixed_score, x.move, x.shift
+    for b in range(len(fixed_step)):
+        fixed_step[b] *= m
+    for v in range(len(move)):
+        move[v] -= x.coefs[v]  # Minus the step.
+        for b in range(len(fixed_step) if move[v] != 0 else 0):
+            fixed_step[b] += profile.overlaps[v, b] * move[v]
+    solve_upper(profile.factor, len(fixed_step), fixed_step)
+    squares = profile.scratch
+    for k in range(m):
+        count = 0
+        for j in range(len(profile.columns)):
+            x.chosen[count], x.amounts[count] = j, move[j * m + k]
+            count += x.amounts[count] != 0
+        for row in range(n_rows):
+            shift[k, row] = 0.0
+        subtract_rows(shift[k], profile.columns, x.chosen, x.amounts, count)
+        for b in range(len(profile.fixed)):
+            amount = fixed_step[b * m + k]
+            for row in range(n_rows):
+                shift[k, row] += amount * profile.fixed[b, row]
+        for row in range(n_rows):
+            shift[k, row] *= profile.inverse_roots[row]
+            squares[row] = shift[k, row] ** 2 + (squares[row] if k else 0.0)
     largest = 0.0
-    for row in range(vectors.shape[1]):
-        squares = 0.0
-        for k in range(len(vectors)):
-            squares += vectors[k, row] * vectors[k, row]
-        largest = max(largest, squares)
-    return math.sqrt(largest)
+    for row in range(n_rows):
+        if squares[row] > largest:
+            largest = squares[row]
+    distance, length = self_concordance * math.sqrt(largest), 1.0
+    if distance > SAFE_DISTANCE:
+        length = math.log1p(distance) / distance
+        for v in range(len(move)):
+            x.coefs[v] += (1 - length) * move[v]
+    for k in range(m):
+        for row in range(n_rows):
+            x.predictor[k, row] += length * shift[k, row]
+    return distance

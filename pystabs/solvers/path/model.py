@@ -23,6 +23,7 @@ class Model:
     standardize_outputs: bool = False
     orthonormal_groups: list[Ints] | None = None
     weigh_by_rank: Mask | None = None  # The columns whose group's weight follows its rank.
+    supports_only: bool = False
     tol: float = 1e-6
     max_iter: int = 10_000
 
@@ -30,8 +31,12 @@ class Model:
     def precision(self) -> float:
         """Relative error allowed in the optimality conditions.
 
-        A looser `tol` does not loosen it, so that supports do not depend on `tol`.
+        A looser `tol` does not loosen it, so that supports do not depend on `tol`. Least
+        squares is solved exactly, but for other families each digit costs a Newton step, and a
+        support changes only if a column enters within this share of a penalty of the grid.
         """
+        if self.supports_only and not self.family.is_linear:
+            return min(1e-7, self.tol / 10)
         return min(1e-9, self.tol / 100)
 
 

@@ -25,6 +25,7 @@ class Likelihood(NamedTuple):
     loss: Loss
     residual_scale: float
     null_loss: float
+    self_concordance: float
 
 
 class Source(NamedTuple):
@@ -123,7 +124,9 @@ class WorkingSets:
         scale = family.residual_scale(outcome)
         # A subset with one class, or no events, has nothing to explain.
         null_loss = max(family.deviance(outcome, start) / (2 * n), 1e-3 * scale)
-        self.likelihoods.append(Likelihood(family.loss(outcome), scale, null_loss))
+        self.likelihoods.append(
+            Likelihood(family.loss(outcome), scale, null_loss, family.self_concordance)
+        )
 
     def in_order(self, pairs: Mask) -> tuple[Ints, Ints]:
         """Return the subset and column of each pair, with each group's columns together."""
