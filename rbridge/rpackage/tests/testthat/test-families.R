@@ -62,6 +62,7 @@ test_that("every control takes every family", {
     stable <- run(quick, q = 2, weights = ~ sqrt(w))
     expect_named(stable$selected, truth)
     expect_named(run(screen_and_clean, n_splits = 2, cv = 3, pfer = 0.01)$selected, truth)
+    expect_named(run(region_selection, pfer = 0.1, n_subsamples = 10)$selected, truth)
     cv <- run(cross_validation, cv = 3)
     expect_true(all(truth %in% names(cv$selected)))
     expect_identical(NROW(predict(cv, cohort)), 200L)
