@@ -133,7 +133,7 @@ def _compare_selector(
 def _compare_control(
     control: Control, X: Any, y: Any, covariates: Any, oracle: Oracle
 ) -> list[Row]:
-    selector = Lasso() if control.selector is None else control.selector
+    selector: Any = Lasso() if control.selector is None else control.selector
     check_selector(selector)
     if selector.family != "gaussian" and not isinstance(control, StabilitySelection):
         refuse(

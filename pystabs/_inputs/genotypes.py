@@ -60,7 +60,7 @@ class Genotypes:
     {'chr1:10-20': [0, 1], 'chr1:30-30': [2]}
     """
 
-    calls: NDArray[np.int8] | NDArray[np.float32]
+    calls: NDArray[np.int8 | np.float32]
     samples: pd.Index
     snps: pd.DataFrame
     fid_iid: Sequence[tuple[str, str]] = ()

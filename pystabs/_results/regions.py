@@ -85,9 +85,8 @@ class Limit(NamedTuple):
     def count(self, probabilities: Floats) -> int:
         """Return how many of these regions, which are most probable first, the limit admits."""
         bounds = bounds_of(probabilities)
-        if self.fdr is not None:
-            return int((bounds / np.arange(1, len(bounds) + 1) <= self.fdr).sum())
-        return int((bounds <= self.pfer).sum())
+        allowed = self.pfer if self.fdr is None else self.fdr * np.arange(1, len(bounds) + 1)
+        return int((bounds <= np.asarray(allowed)).sum())
 
 
 def bounds_of(probabilities: Floats) -> Floats:
@@ -238,7 +237,7 @@ class RegionsResult(Result):
         }
 
     def core(self) -> Ints:
-        return np.sort(self.leads[self.probabilities >= 0.5])
+        return np.sort(self.leads[self.probabilities >= LIKELY])
 
     def contenders(self) -> Ints:
         return self.leads

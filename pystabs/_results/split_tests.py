@@ -22,7 +22,7 @@ class SplitTests(NamedTuple):
 
     def intervals(self, elements: Ints, n_splits: int, rule: str, level: float) -> Floats:
         """Return the lower and upper ends for these elements, infinite for one never tested."""
-        own = SplitTests(*(column[np.isin(self.elements, elements)] for column in self))
+        own = SplitTests._make(column[np.isin(self.elements, elements)] for column in self)
         tested, rows = np.unique(own.elements, return_inverse=True)
         unbounded = np.array([[-np.inf], [np.inf]])
 

@@ -207,10 +207,12 @@ def _with_genotypes(
     files.excluded += cohort.snps.index.difference(genotypes.snps.index, sort=False).tolist()
     frames = _joined(files, {"data": genotypes, **frames})
     if found:
-        columns = {name: at[0] for name, at in found.items()}
-        own = cohort.read_quietly(samples, np.unique(list(columns.values())), dosages)
+        column_of = {name: at[0] for name, at in found.items()}
+        own = cohort.read_quietly(samples, np.unique(list(column_of.values())), dosages)
         if own.n_missing:
             warn("Filled {n} missing call(s) of covariates with their SNP's mean.", n=own.n_missing)
         values = own.to_frame(fill=True).loc[frames["data"].samples]
-        frames[SNPS] = pd.DataFrame({n: values[cohort.snps.index[at]] for n, at in columns.items()})
+        frames[SNPS] = pd.DataFrame(
+            {name: values[cohort.snps.index[at]] for name, at in column_of.items()}
+        )
     return frames

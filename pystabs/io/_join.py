@@ -150,7 +150,7 @@ def _take(table: Rows, rows: Ints, samples: Samples) -> Rows:
     calls = table.calls
     if not unchanged:
         require_memory(len(rows) * calls[0].nbytes, "A copy of the matched genotypes")
-        calls = np.empty((len(rows), table.shape[1]), calls.dtype, order="F")
+        calls = np.empty_like(calls, shape=(len(rows), table.shape[1]), order="F")
         # Mode "raise" would write through a buffer as large as the result.
         np.take(table.calls.T, rows, axis=1, out=calls.T, mode="clip")
     return replace(table, calls=calls, samples=samples.labels, fid_iid=samples.pairs)

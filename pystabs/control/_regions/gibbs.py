@@ -32,7 +32,7 @@ class Model(NamedTuple):
 class State(NamedTuple):
     """The columns that are held, oldest first, and what is left given them."""
 
-    count: Ints  # (1,) how many columns are held
+    n_held: Ints  # (1,)
     held: Ints
     pivots: Floats
     rows: Floats  # The Cholesky factor's inverse times the rows of `gram` of the columns held.
@@ -52,7 +52,7 @@ def empty_state(model: Model, n_slots: int) -> State:
         blocks[lag, lag:] = np.diagonal(model.gram, -lag)
     most = min(n_slots * widest, n_columns)
     return State(
-        count=np.zeros(1, np.int64),
+        n_held=np.zeros(1, np.int64),
         held=np.zeros(most, np.int64),
         pivots=np.zeros(most),
         rows=np.zeros((most, width)),
@@ -167,7 +167,7 @@ def _ridge(state: State, width: int, variance: float) -> float:
 def _add(model: Model, state: State, unit: int, variance: float) -> None:
     first, stop = model.starts[unit], model.starts[unit + 1]
     for column in range(first, stop):
-        at = state.count[0]
+        at = state.n_held[0]
         row, products = state.rows[at], model.gram[column]
         for j in span(0, len(row)):
             row[j] = products[j]
@@ -179,7 +179,7 @@ def _add(model: Model, state: State, unit: int, variance: float) -> None:
         for j in span(0, len(row)):
             row[j] *= 1 / pivot
         state.held[at], state.pivots[at] = column, pivot
-        state.count[0] += 1
+        state.n_held[0] += 1
         _update(state, row, -1.0)
 
 
@@ -187,8 +187,8 @@ def _add(model: Model, state: State, unit: int, variance: float) -> None:
 def _drop_oldest(state: State) -> None:
     """Rotate the first row past the others, so that it is what only its own column explains."""
     rows = state.rows
-    state.count[0] -= 1
-    for at in range(state.count[0]):
+    state.n_held[0] -= 1
+    for at in range(state.n_held[0]):
         column, leaving, staying = state.held[at + 1], rows[at], rows[at + 1]
         pivot = math.hypot(state.pivots[at + 1], leaving[column])
         cosine, sine = state.pivots[at + 1] / pivot, leaving[column] / pivot
@@ -196,7 +196,7 @@ def _drop_oldest(state: State) -> None:
             a, b = leaving[j], staying[j]
             leaving[j], staying[j] = cosine * b + sine * a, cosine * a - sine * b
         state.held[at], state.pivots[at] = column, pivot
-    _update(state, rows[state.count[0]], 1.0)
+    _update(state, rows[state.n_held[0]], 1.0)
 
 
 @subroutine

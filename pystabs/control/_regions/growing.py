@@ -55,7 +55,8 @@ def _cover(held: Mask, inclusion: Floats, coverage: float) -> list[int]:
     """
     counts, goal = held.sum(axis=0), coverage * held.any(axis=1).sum()
     least_gain = (1 - coverage) * min(LEAST_GAIN, LEAST_SHARE * inclusion.max())
-    chosen, is_covered = [], np.zeros(len(held), bool)
+    chosen: list[int] = []
+    is_covered = np.zeros(len(held), bool)
     gains, shared = inclusion.copy(), np.zeros(len(counts))
     while gains.max() > least_gain and (not chosen or is_covered.sum() < goal):
         chosen.append(best := int(gains.argmax()))

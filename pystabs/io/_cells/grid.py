@@ -93,6 +93,9 @@ class Grid:
     starts_with_header: bool = False  # Otherwise the header has to be found.
     schema: Schema = field(default_factory=Schema)
 
+    def without_blank_rows(self) -> "Grid":
+        return self.rows(np.flatnonzero((~self.words.blank[self.codes]).any(axis=1)))
+
     def rows(self, kept: Mask | Codes) -> "Grid":
         return replace(
             self, codes=self.codes[kept], lines=self.lines[kept], widths=self.widths[kept]

@@ -32,7 +32,7 @@ def without_dashes(table: Table, factors: Collection[str]) -> Table:
         "level, name those columns in {categorical}.",
         dash=show(words[table.codes[dashes][:1]][0]),
         count=np.count_nonzero(dashes),
-        names=some(np.array(table.names, object)[dashes.any(axis=0)]),
+        names=some([table.names[at] for at in np.flatnonzero(dashes.any(axis=0))]),
     )
     return table.emptied(dashes)
 

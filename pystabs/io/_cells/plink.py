@@ -35,7 +35,7 @@ def lacks_header(grid: Grid, *, is_said: bool, is_plinks: bool, known: Collectio
     The user may have said that there is no header, or that the file is PLINK's, and `known` may
     hold the samples of a file of genotypes. Failing those, the second column must hold names.
     """
-    rows = grid.rows((~grid.words.blank[grid.codes]).any(axis=1))
+    rows = grid.without_blank_rows()
     if not len(rows.codes) or rows.widths.min() < 3 or np.ptp(rows.widths):
         return False
     first = grid.words[rows.codes[0]]
@@ -129,15 +129,15 @@ def with_missing_codes(table: Table, phenotypes: Collection[str] | None) -> Tabl
     if phenotypes is not None:
         is_status &= np.isin(names, list(phenotypes))
     elif np.count_nonzero(is_status & zeros.any(axis=0)) > _MOST_STATUSES:
-        is_status[:] = False
+        is_status &= False
     is_sex = is_coded & np.array([name.upper() == "SEX" for name in names], bool)
     # Outside a pedigree, a sex of only 0 and 1 is someone's own coding.
     is_status |= is_sex & (twos.any(axis=0) | table.is_pedigree)
-    is_value = ~np.isin(names, [table.family, table.individual, *table.schema.text])
+    is_value = ~np.isin(names, np.array([table.family, table.individual, *table.schema.text]))
     nines, zeros = nines & is_value, zeros & is_status & is_value
 
     def counted(cells: Mask, code: str) -> str:
-        where = some(names[cells.any(axis=0)])
+        where = some(list(names[cells.any(axis=0)]))
         return f"{code} in {np.count_nonzero(cells):,} cell(s) of {where}" if cells.any() else ""
 
     if found := list(filter(None, [counted(nines, "-9"), counted(zeros, "0 beside 1 and 2")])):

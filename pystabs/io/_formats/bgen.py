@@ -137,12 +137,12 @@ def _dosages(variant: Any, rows: Ints, allele: int, adds_up: bool) -> Singles:
     for ploidy in (1, 2):
         if (these := ploidies == ploidy).any():
             copies = copies_by_genotype(n_alleles, 1 if variant.is_phased else ploidy)[:, allele]
-            if variant.is_phased:  # A probability for each allele of each haplotype.
-                copies = np.tile(copies, ploidy) / ploidy
-            given = chances[these, : len(copies)]
+            # Phased, there is a probability for each allele of each haplotype.
+            worth = np.tile(copies, ploidy) / ploidy if variant.is_phased else copies
+            given = chances[these, : len(worth)]
             # In BGEN 1.1 the probabilities need not add up to 1, and are all 0 for no call.
             totals = given.sum(axis=1) / (ploidy if variant.is_phased else 1)
-            dosages[these] = given @ copies / np.where(totals > 0, totals, np.nan)
+            dosages[these] = given @ worth / np.where(totals > 0, totals, np.nan)
     return dosages
 
 

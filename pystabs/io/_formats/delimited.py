@@ -119,7 +119,7 @@ def table_from(source: Source, layout: Layout, header: str) -> Grid:
     if found is None:
         raise InputError("there is no table in it; check that the export finished.")
     grid = split_text(content, layout.delimiter, len(content[: found.start()].splitlines()) + 1)
-    grid = grid.rows((~grid.words.blank[grid.codes]).any(axis=1))
+    grid = grid.without_blank_rows()
     grid.starts_with_header = True
     return grid
 

@@ -26,7 +26,8 @@ def recognises(source: Source) -> bool:
 def read_intervals(source: Source, layout: Layout, feature_type: str | None) -> pd.DataFrame:
     """Lines with one ID make one group. Different genes of one name get #2, #3 and so on."""
     wanted = feature_type or "gene"
-    rows, names = [], {}
+    rows = []
+    names: dict[str, str] = {}
     types: Counter[str] = Counter()
     for line, text in source.lines():
         if text.startswith(("##FASTA", ">")):

@@ -25,7 +25,8 @@ def recognises(source: Source) -> bool:
 
 
 def read_sets(source: Source, layout: Layout) -> dict[str, list[str]]:
-    sets, empty, repeated = {}, [], []
+    sets: dict[tuple[str, tuple[str, ...]], None] = {}
+    empty, repeated = [], []
     text = source.text(layout.encoding).decode()
     for line, row in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         cells = [tidy_name(cell).removeprefix('"').removesuffix('"') for cell in row.split("\t")]

@@ -16,7 +16,7 @@ from pystabs.io._samples import Samples
 from pystabs.io._source import Source
 
 # A row for each column asked for: int8 or float32, with MISSING_CALL or NaN for no call.
-Block = NDArray[np.int8] | NDArray[np.float32]
+Block = NDArray[np.int8 | np.float32]
 _BLOCK_CELLS = 1 << 20
 
 

@@ -18,8 +18,10 @@ _BYPRODUCTS = (".log", ".nosex", ".hh", ".tbi", ".csi", ".bgi", ".gzi", ".md5")
 
 def main_files(paths: Paths, kinds: Kinds) -> list[Path]:
     """Return the files that hold the calls, each once. A pattern's come in natural order."""
-    is_list = isinstance(paths, Iterable) and not isinstance(paths, str | bytes)
-    given = [as_path(path) for path in (paths if is_list else [paths])]  # type: ignore[union-attr]
+    listed = (
+        paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
+    )
+    given = [as_path(path) for path in listed]
     found = [match for path in given for match in _matches(path, kinds)]
     if len(found) > 1:
         found = [path for path in found if path.suffix.lower() not in _BYPRODUCTS]
