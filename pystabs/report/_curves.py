@@ -176,7 +176,8 @@ def plot_bound(analysis: Holder[Result], ax: Axes | None = None) -> Axes:
     if not len(bounds):
         canvas.say(ax, "No bound on false positives applies here.")
         return ax
-    left, right, top = bounds[0] / 1.3, bounds[-1] * 1.05, max(counts[-1], 4) * 1.15
+    left, right = min(bounds[0], used or np.inf) / 1.3, max(bounds[-1], used) * 1.05
+    top = max(counts[-1], 4) * 1.15
     if is_cut:
         left = bounds[0]
     steps = np.r_[bounds, right], np.r_[counts, counts[-1]]

@@ -74,9 +74,9 @@ def test_every_kind_gets_a_whole_page_that_stands_alone(kind, page_of, recwarn):
 
 
 def test_names_stay_text_in_the_pictures(page_of):
-    paths, ranking, genome, _ = page_of(fitted("stability")).pictures()
+    paths, ranking, *others = page_of(fitted("stability")).pictures()
     assert all(name in picture for name in NAMES[:2] for picture in (paths, ranking))
-    assert "Chromosome" in genome
+    assert any("Chromosome" in picture for picture in others)
 
 
 @pytest.mark.parametrize("kind", ["siol", "function", "cv"])

@@ -1,5 +1,6 @@
 """Regions in the printout, the plots, the page, the shell and an audit."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -38,7 +39,7 @@ def points(ax, label):
 
 def test_the_printout_has_a_row_a_region_with_its_span_and_signed_effect():
     text = str(fitted())
-    (row,) = [line.split() for line in text.splitlines() if "rs42" in line]
+    (row,) = [re.split("  +", line.strip()) for line in text.splitlines() if "rs42" in line]
     header = next(line.split() for line in text.splitlines() if "members" in line)
     cells = dict(zip(header, row, strict=False))
     assert (cells["chromosome"], cells["start"], cells["end"]) == ("7", "20000", "21000")

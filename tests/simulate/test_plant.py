@@ -119,7 +119,7 @@ def test_a_response_is_drawn_without_copying_the_matrix(form):
         ({"groups": [[-1]]}, "from 0 to 11"),
         ({"groups": [0, 0, 1]}, "groups"),
         ({"snr": 0}, "snr"),
-        ({"family": "poisson"}, "family"),
+        ({"family": "gamma"}, "family"),
     ],
 )
 def test_bad_input_is_refused(change, message):

@@ -72,7 +72,8 @@ def glmnet_5_cases(inputs: Inputs) -> Iterator[Case]:
     if why_not_live("glmnet") or int(package_version("glmnet").partition(".")[0]) < 5:
         return
     lasso = Lasso(family="cox")
-    for kind, data in inputs.items():
+    for kind in "ACE":  # On B and D, glmnet 5.0 gives up before the end of the grid.
+        data = inputs[kind]
         name, X = f"{kind}: Cox lasso, Efron", data["X"]
         tied = _survival(data["times"], data["events"], 4)
         yield case(name, lasso, X, tied, alphas=GRID)

@@ -13,8 +13,8 @@ fit_selector(x, y = NULL, selector = lasso(), data = NULL, covariates = NULL,
   na.action = NULL, ...)
 
 selector_path(x, y = NULL, selector = lasso(), data = NULL, lambdas = NULL,
-  covariates = NULL, missing = "error", seed = NULL, weights = NULL, offset = NULL, strata = NULL,
-  na.action = NULL, ...)
+  covariates = NULL, missing = "error", seed = NULL, weights = NULL, offset = NULL,
+  strata = NULL, na.action = NULL, ...)
 
 \method{coef}{pystabs_model}(object, ..., contrasts = FALSE)
 

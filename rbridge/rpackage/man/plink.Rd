@@ -73,7 +73,8 @@ column numbers, with names such as \code{"chr2:10583-86028"}.
 \examples{
 if (pystabs_available()) {
   path <- tempfile()
-  writeLines(c("CHR SNP (C)M POS COUNTED ALT ann bo", "1 rs1 0 752 A G 0 2", "1 rs2 0 981 T C 1 NA"), path)
+  header <- "CHR SNP (C)M POS COUNTED ALT ann bo"
+  writeLines(c(header, "1 rs1 0 752 A G 0 2", "1 rs2 0 981 T C 1 NA"), path)
   cohort <- read_genotypes(path)
   print(cohort$snps)
   print(as.matrix(cohort[, "rs2"]))
