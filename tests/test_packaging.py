@@ -1,6 +1,6 @@
 """A wheel, and an install from git, run the main job away from the checkout.
 
-Both use this environment's dependencies, so nothing is downloaded.
+Both use this environment's dependencies. Only the test of the oldest ones downloads any.
 """
 
 import os
@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from zipfile import ZipFile
 
+import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -74,3 +75,22 @@ def test_an_installed_copy_runs_the_main_job(request, tmp_path, source):
     rows = run(target / "bin" / "pystabs", *job.split(), **away).splitlines()
     assert {row.split(",")[0] for row in rows if ",TRUE," in row} == {"bmi", "s5"}
     assert "bmi" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_oldest_dependencies_that_are_allowed_run_the_main_job(tmp_path):
+    if sys.version_info >= (3, 13):
+        pytest.skip("the oldest releases have no wheels for this Python")
+    uv, python = pytest.importorskip("uv").find_uv_bin(), tmp_path / "old" / "bin" / "python"
+    run(uv, "venv", "--python", sys.executable, tmp_path / "old")
+    oldest = ["--resolution", "lowest-direct", "--requirement", ROOT / "pyproject.toml"]
+    run(uv, "pip", "install", "--python", python, *oldest)
+    job = "-m pystabs select data/diabetes.csv --response progression --seed 0 --output"
+    outputs = [tmp_path / "out.parquet", "--report", tmp_path / "report.html"]
+    run(
+        python,
+        *job.split(),
+        *outputs,
+        cwd=ROOT,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+    )
+    assert set(pd.read_parquet(outputs[0]).query("selected")["feature"]) == {"bmi", "s5"}

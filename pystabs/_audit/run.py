@@ -17,6 +17,7 @@ from pystabs._audit.ladder import Counts, ladder, least_draws, recommend, tabula
 from pystabs._audit.planting import Background, Units, find_units, plant, stand_in
 from pystabs._estimators.base import analyse, hold
 from pystabs._estimators.of_features import dataset
+from pystabs._inputs.limits import explained_shortage
 from pystabs._inputs.settings import RandomState, count, flag, number, seed_from
 from pystabs._results.audit import SCREEN_CLEAN, TITLES, describe_data, describe_settings
 from pystabs._results.holder import held
@@ -129,7 +130,7 @@ def audit(
 
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"audit")))
     study = {"covariates": covariates, "strata": strata, "clusters": clusters}
-    with one_blas_thread():
+    with one_blas_thread(), explained_shortage():
         response = stand_in(X, n_outputs, family_of(own.selector), rng) if y is None else y
         data = dataset(own, X, response, **study, sample_weight=sample_weight, offset=offset)
         adjusted = without_factors(data, own.hidden_factors).data  # They depend on X alone.

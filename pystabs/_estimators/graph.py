@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pystabs._estimators.base import analyse, hold
 from pystabs._estimators.stability_base import StabilityAnalysis
 from pystabs._inputs.dataset import prepare
+from pystabs._inputs.limits import explained_shortage
 from pystabs._inputs.settings import RandomState, choice
 from pystabs._public import public
 from pystabs._results.holder import held
@@ -107,7 +108,7 @@ alphas, objective, missing, random_state, n_jobs, progress : optional
         """Select edges. The arguments are those of `StabilitySelection.fit`; y is ignored."""
         both_ends = choice("rule", self.rule, ("or", "and")) == "and"
         study: dict[str, Any] = {"covariates": covariates, "strata": strata, "clusters": clusters}
-        with one_blas_thread():
+        with one_blas_thread(), explained_shortage():
             data = prepare(X, None, missing=self.missing, needs_y=False, **study)
             result = analyse(self, data, neighbourhoods(data, both_ends))
             return hold(self, with_partial_correlations(result, data))

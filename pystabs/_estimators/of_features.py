@@ -15,6 +15,7 @@ from pystabs._estimators.fitted import Fitted
 from pystabs._inputs.dataset import Dataset, prepare
 from pystabs._inputs.fitted import check_columns
 from pystabs._inputs.genotypes import Genotypes
+from pystabs._inputs.limits import explained_shortage
 from pystabs._inputs.matrix import is_default
 from pystabs._results.holder import Held, held
 from pystabs._threads import one_blas_thread
@@ -68,7 +69,7 @@ class FeatureAnalysis(SelectorMixin, Analysis[Held]):
             Added to the linear predictor, such as the logarithm of an exposure.
         """
         study = {"covariates": covariates, "strata": strata, "clusters": clusters}
-        with one_blas_thread():
+        with one_blas_thread(), explained_shortage():
             given = dataset(self, X, y, **study, sample_weight=sample_weight, offset=offset)
             data, n_factors = without_factors(given, self.hidden_factors)
             with one_convergence_warning(self.selector, data):

@@ -1,9 +1,13 @@
 """Limits on the size of a problem, checked before the work starts."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 
+from pystabs._wording import Message
 from pystabs.errors import InputError
 
 MAX_ROWS = 100_000_000
@@ -39,6 +43,31 @@ def require_memory(n_bytes: float, what: str) -> None:
             what + f" needs about {_in_units(n_bytes)} of memory and {_in_units(free)} is "
             "free; make the problem smaller or use a machine with more memory."
         )
+
+
+@contextmanager
+def explained_shortage() -> Iterator[None]:
+    """Add an estimate and a remedy to a MemoryError that no check foresaw."""
+    try:
+        yield
+    except MemoryError as error:
+        raise shortage(error) from error
+
+
+def shortage(error: MemoryError) -> MemoryError:
+    if isinstance(error.__cause__, MemoryError):  # It is explained already.
+        return error
+    needed = psutil.Process().memory_info().rss
+    # NumPy tells what it asked for; numba does not.
+    if (dtype := getattr(error, "dtype", None)) is not None:
+        needed += math.prod(getattr(error, "shape", ())) * dtype.itemsize
+    return MemoryError(
+        Message(
+            "Out of memory: this needs at least {needed}. Use fewer features or a lower {n_jobs}, "
+            "or a machine with more memory.",
+            needed=_in_units(needed),
+        )
+    )
 
 
 def available_memory() -> int:

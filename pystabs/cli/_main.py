@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from pystabs._inputs.limits import shortage
 from pystabs._version import __version__
 from pystabs.cli._audit import audit
 from pystabs.cli._bound import bound
@@ -112,8 +113,8 @@ def _run(arguments: list[str]) -> int:
     except InputError as error:
         tell("error", error)
         return MISTAKE
-    except MemoryError:
-        tell("error", "Out of memory; use fewer features or --jobs, or a larger machine.")
+    except MemoryError as error:
+        tell("error", shortage(error))
     except OSError as error:
         tell("error", str(error))
     return FAILED

@@ -15,6 +15,7 @@ from pystabs._families import DEFAULT, FAMILIES, Family
 from pystabs._inputs.dataset import Dataset, prepare
 from pystabs._inputs.features import Features
 from pystabs._inputs.fitted import remember_columns
+from pystabs._inputs.limits import explained_shortage
 from pystabs._inputs.settings import choice, count, flag, number, penalty_grid
 from pystabs._threads import one_blas_thread
 from pystabs._wording import Message
@@ -117,7 +118,7 @@ class PenalisedSelector(Predicting, RegressorMixin, BaseEstimator, ABC):
             The fitted selector.
         """
         alpha = number("alpha", self.alpha, above=0)
-        with one_blas_thread():
+        with one_blas_thread(), explained_shortage():
             data = self._prepare(
                 X,
                 y,
@@ -179,7 +180,7 @@ class PenalisedSelector(Predicting, RegressorMixin, BaseEstimator, ABC):
             `coef_` would be at `alphas[k]`.
         """
         grid = None if alphas is None else penalty_grid(alphas)
-        with one_blas_thread():
+        with one_blas_thread(), explained_shortage():
             data = self._prepare(
                 X,
                 y,
