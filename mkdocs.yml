@@ -14,11 +14,13 @@ nav:
   - Home: README.md
   - Guide:
       - Tutorial: docs/tutorial.md
+      - Regions: docs/regions.md
       - From a cohort to regions: docs/cohort.md
       - Which method?: docs/choosing.md
       - Data in Python: docs/data.md
       - Files: docs/files.md
       - Genotypes: docs/genotypes.md
+      - Outcomes and weights: docs/outcomes.md
       - Effects: docs/effects.md
       - Pictures: docs/pictures.md
       - Saving: docs/saving.md
@@ -35,6 +37,7 @@ nav:
       - Methods: docs/methods.md
       - Glossary: docs/glossary.md
   - Evidence:
+      - Regions, measured: docs/regions-measured.md
       - Cross-checks: docs/cross-checks.md
       - The paper's study: docs/study.md
       - Performance: docs/performance.md

@@ -8,6 +8,8 @@ PACKAGES = {
     "crosscheck": "crosscheck",
     "benchmark": "benchmarks",
     "intervals": "intervals",
+    "nulls": "nulls",
+    "regions": "regions",
     "study": "study",
 }
 

@@ -1,5 +1,6 @@
+from pystabs import RegionSelection, StabilitySelection
 from tests.needs_formats import needs_library, needs_programs
-from validation.benchmarks import comparison, formats, main
+from validation.benchmarks import comparison, formats, main, regions
 from validation.benchmarks.workloads import Workloads
 
 
@@ -34,3 +35,10 @@ def test_memory_is_given_against_that_of_a_bed_file(monkeypatch):
     monkeypatch.setattr(formats, "in_new_process", lambda read, path: (read(path), next(peaks)))
     rows = list(formats.reading(Workloads(None, tiny=True)))
     assert [(row[0], row[3]) for row in rows[1:]] == [("calls.bed", "1.00"), ("calls.pgen", "1.15")]
+
+
+def test_regions_are_timed_against_stability_selection_and_susie(monkeypatch):
+    seconds = {RegionSelection: 0.5, StabilitySelection: 0.25}
+    monkeypatch.setattr(regions, "warm_median", lambda work, repeats: seconds[work.args[0]])
+    rows = list(regions.against_others(Workloads(None, tiny=True), FixedPeers(), 1))
+    assert rows[1] == ["lasso", "B, C", "0.5, 0.5", "2, 2", "8, 2", "16, 4"]

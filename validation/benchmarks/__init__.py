@@ -7,11 +7,22 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from validation.benchmarks import comparison, formats, scale
+from validation.benchmarks import comparison, formats, regions, scale
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
-PARTS = ("peers", "families", "dense", "audit", "threads", "genome", "formats", "traits", "compile")
+PARTS = (
+    "peers",
+    "regions",
+    "families",
+    "dense",
+    "audit",
+    "threads",
+    "genome",
+    "formats",
+    "traits",
+    "compile",
+)
 
 
 def main(argv: list[str]) -> int:
@@ -32,6 +43,7 @@ def main(argv: list[str]) -> int:
         "peers": lambda: comparison.against_peers(
             workloads, Peers(options.adelie_python), options.repeats
         ),
+        "regions": lambda: regions.against_others(workloads, Peers(None), options.repeats),
         "families": lambda: comparison.families(workloads, Peers(None), options.repeats),
         "dense": lambda: comparison.dense_paths(workloads, options.repeats),
         "audit": lambda: comparison.audit_cost(workloads, Peers(None), options.repeats),

@@ -57,8 +57,8 @@ def against_peers(workloads: Workloads, peers: Peers, repeats: int) -> Table:
             job,
             "pystabs",
             ", ".join(names),
-            _listed(ours),
-            f"{_listed(np.divide(ours, floors))} products",
+            listed(ours),
+            f"{listed(np.divide(ours, floors))} products",
             "",
         ]
         for peer, times in theirs.items():
@@ -70,8 +70,8 @@ def against_peers(workloads: Workloads, peers: Peers, repeats: int) -> Table:
                     "",
                     named_peers[peer],
                     "",
-                    _listed(times),
-                    _listed(ratios),
+                    listed(times),
+                    listed(ratios),
                     f"{geometric_mean(ratios):.3g}",
                 ]
 
@@ -90,8 +90,8 @@ def families(workloads: Workloads, peers: Peers, repeats: int) -> Table:
         compared = ["not installed", "", ""]
         if None not in theirs:
             ratios = np.array(theirs) / ours
-            compared = [_listed(theirs), _listed(ratios), f"{geometric_mean(ratios):.3g}"]
-        yield [family, ", ".join(workloads.names()), _listed(ours), *compared]
+            compared = [listed(theirs), listed(ratios), f"{geometric_mean(ratios):.3g}"]
+        yield [family, ", ".join(workloads.names()), listed(ours), *compared]
 
 
 def dense_paths(workloads: Workloads, repeats: int) -> Table:
@@ -109,8 +109,8 @@ def dense_paths(workloads: Workloads, repeats: int) -> Table:
         yield [
             f"{job} screen and clean",
             ", ".join(names),
-            _listed(times),
-            _listed(np.divide(times, floors)),
+            listed(times),
+            listed(np.divide(times, floors)),
         ]
 
 
@@ -156,5 +156,5 @@ def _one_product(work: Workload, repeats: int) -> float:
     return warm_median(lambda: residuals @ work.X, 3 * repeats)
 
 
-def _listed(numbers: Any) -> str:
+def listed(numbers: Any) -> str:
     return ", ".join(f"{float(f'{number:.3g}'):g}" for number in numbers)

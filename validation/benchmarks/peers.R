@@ -13,7 +13,7 @@ x <- matrix(values[-seq_len(n)], n, d)
 
 needs <- list(
   lasso = c("stabs", "glmnet"), binomial = c("stabs", "glmnet"),
-  grpreg = c("stabs", "grpreg"), cv = "glmnet"
+  grpreg = c("stabs", "grpreg"), cv = "glmnet", susie = "susieR"
 )
 if (!all(vapply(needs[[job]], requireNamespace, logical(1), quietly = TRUE))) quit()
 
@@ -31,6 +31,7 @@ run <- function(share) {
   switch(job,
     lasso = stability(100 * share, fitfun = stabs::glmnet.lasso),
     binomial = stability(100 * share, fitfun = stabs::glmnet.lasso, args.fitfun = list(family = "binomial")),
+    susie = susieR::susie(x, y, max_iter = if (share < 1) 1 else 100),
     grpreg = stability(100 * share, fitfun = fit_grpreg),
     cv = for (split in seq_len(ceiling(10 * share))) {
       half <- sample(n, n %/% 2)

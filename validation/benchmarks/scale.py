@@ -13,7 +13,15 @@ from unittest.mock import patch
 
 import numpy as np
 
-from pystabs import SIOL, CrossValidation, GroupLasso, Lasso, StabilitySelection, simulate
+from pystabs import (
+    SIOL,
+    CrossValidation,
+    GroupLasso,
+    Lasso,
+    RegionSelection,
+    StabilitySelection,
+    simulate,
+)
 from pystabs.io import read_plink
 from validation.benchmarks.comparison import Table
 from validation.benchmarks.measuring import in_new_process, seconds
@@ -35,6 +43,8 @@ def genome(workloads: Workloads) -> Table:
             ]
         taken, _ = in_new_process(_interrupt, path, q)
         yield ["The same on two threads: from Ctrl-C until both have stopped", f"{taken:.2g}", ""]
+        taken, peak = in_new_process(_find_regions, path)
+        yield [f"Regions, {n_rows:,} x {n_snps:,}", f"{taken:.3g}", f"{peak:.0f}"]
 
 
 def many_traits(workloads: Workloads) -> Table:
@@ -77,21 +87,25 @@ def _write_genome(path: Path, n_rows: int, n_snps: int) -> None:
     to_bed(path, calls.T)
 
 
-def _genome_job(path: Path, q: int, n_jobs: int) -> Callable[[], object]:
+def _genome_job(path: Path, method: type, **settings: int) -> Callable[[], object]:
     genotypes = read_plink(path)
     causal = genotypes.calls[:, :: genotypes.shape[1] // 20].clip(0).astype(np.float64)
     y = simulate.plant(causal, 20, snr=2, random_state=0).y
-    estimator = StabilitySelection(q=q, random_state=0, n_jobs=n_jobs, progress=False)
-    StabilitySelection().fit(causal, y)  # Loads the kernels.
+    estimator = method(random_state=0, progress=False, **settings)
+    method().fit(causal, y)  # Loads the kernels.
     return partial(estimator.fit, genotypes, y)
 
 
 def _select_in_genome(path: Path, q: int) -> float:
-    return seconds(_genome_job(path, q, n_jobs=1))
+    return seconds(_genome_job(path, StabilitySelection, q=q))
+
+
+def _find_regions(path: Path) -> float:
+    return seconds(_genome_job(path, RegionSelection))
 
 
 def _interrupt(path: Path, q: int) -> float:
-    job, sent = _genome_job(path, q, n_jobs=2), []
+    job, sent = _genome_job(path, StabilitySelection, q=q, n_jobs=2), []
 
     def press() -> None:
         sent.append(time.perf_counter())

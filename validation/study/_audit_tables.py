@@ -1,15 +1,12 @@
 """The cells and the target of the audit's test, and its tables in docs/audit.md."""
 
-import math
-
 import pandas as pd
-from scipy import stats
 
 from validation.study._configurations import SELECTORS
 from validation.study._tables import markdown_table
+from validation.verdicts import count_interval, mean_interval, verdict
 
 PFER = 1.0
-TAIL = 0.025  # The chance of a wrong "met", or of a wrong "missed".
 # Where the paper found the bound of 1 to fail, and design A, where it holds.
 CELLS = {"group-lasso": "EA", "siol": "DEFGA", "lasso": "A"}
 _COUNTS = {
@@ -55,34 +52,16 @@ def _table(rows: pd.DataFrame, prefix: str) -> str:
         if len(own):
             counts = {name: own[prefix + name] for name in _COUNTS}
             sizes = [f"{SELECTORS[selector]}, {design}", len(own), own["setting"].isna().sum()]
-            verdict = _verdict(counts, design, own["further"].iloc[0] if prefix else 1)
-            lines.append([*sizes, *map(_mean, counts.values()), verdict])
+            outcome = _verdict(counts, design, own["further"].iloc[0] if prefix else 1)
+            lines.append([*sizes, *map(_mean, counts.values()), outcome])
     return markdown_table(["Cell", "Data sets", "No setting", *_COUNTS.values(), "Target"], lines)
 
 
 def _verdict(counts: dict[str, pd.Series], design: str, n_truths: int) -> str:
-    """Say "met" or "missed" only where whole intervals lie on one side of their limits."""
-    aims = [(*_count_interval(counts["calibrated_false"], n_truths), PFER)]
+    aims = [(count_interval(counts["calibrated_false"], n_truths), PFER)]
     if design == "A":
-        aims.append((*_interval(counts["nominal_true"] - counts["calibrated_true"]), 0))
-    if any(low > limit for low, _, limit in aims):
-        return "missed"
-    return "met" if all(high <= limit for _, high, limit in aims) else "undecided"
-
-
-def _interval(values: pd.Series) -> tuple[float, float]:
-    if len(values) < 2:
-        return -math.inf, math.inf
-    margin = stats.t.isf(TAIL, len(values) - 1) * values.sem()
-    return values.mean() - margin, values.mean() + margin
-
-
-def _count_interval(means: pd.Series, n_truths: int) -> tuple[float, float]:
-    """Widen Student's interval to Poisson's, since a few counts can all be equal by chance."""
-    low, high = _interval(means)
-    total, n_counts = means.sum() * n_truths, len(means) * n_truths
-    least = stats.gamma.ppf(TAIL, total) if total else 0
-    return min(low, least / n_counts), max(high, stats.gamma.isf(TAIL, total + 1) / n_counts)
+        aims.append((mean_interval(counts["nominal_true"] - counts["calibrated_true"]), 0))
+    return verdict(aims)
 
 
 def _mean(values: pd.Series) -> str:

@@ -1,0 +1,77 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pystabs import InputError
+from pystabs._results import region_words
+from validation.regions import cells, main, store
+from validation.regions.cells import Cell, Draw
+from validation.regions.measures import Measures
+from validation.regions.page import write_page
+from validation.regions.scoring import score
+from validation.verdicts import count_interval, verdict
+
+ROOT = Path(__file__).parents[2]
+CELL = Cell("lasso", "A", 100, 1000, 4, 4)
+
+
+def test_a_set_finds_one_signal_and_a_signal_is_found_once():
+    truth = np.array([[1, 1, 1, 0, 0], [0, 0, 0, 0, 0]], bool)
+    data = Draw(None, None, truth, [(0, [0]), (0, [1]), (0, [2])], None, 0)
+    assert score([(0, [0, 1, 2])], data) == {"true": 1, "false": 0, "true_features": 3}
+    assert score([(0, [0, 3]), (0, [0])], data)["true"] == 1
+    assert score([(0, [0, 1]), (0, [0]), (0, [3, 4]), (1, [0])], data) == {
+        "true": 2,
+        "false": 2,
+        "true_features": 2,
+    }
+
+
+def test_finds_are_compared_at_one_limit_for_all_draws():
+    ladders = [
+        {"bound": [0.1, 0.5, 0.9], "true": [1, 1, 2], "false": [0, 1, 1]},
+        {"bound": [0.2, 0.7], "true": [1, 2], "false": [0, 0]},
+        {"bound": [], "true": [], "false": []},
+    ]
+    measures = Measures({"regions": {CELL.name: [{"ladder": each} for each in ladders]}})
+    assert measures.true_within(CELL, 0) == pytest.approx(2 / 3)
+    assert measures.true_within(CELL, 1 / 3) == pytest.approx(4 / 3)
+
+
+@pytest.mark.parametrize(
+    ("n_false", "n_draws", "expected"), [(0, 100, "met"), (0, 10, "undecided"), (25, 100, "missed")]
+)
+def test_few_draws_cannot_meet_a_limit(n_false, n_draws, expected):
+    false = pd.Series(np.arange(n_draws) < n_false).astype(int)
+    assert verdict([(count_interval(false), 0.1)]) == expected
+
+
+def test_a_stopped_run_resumes_with_the_same_draws(tmp_path):
+    def run(folder, n_draws):
+        options = ["--results", str(folder), "--cells", CELL.name, "--draws", str(n_draws)]
+        assert main([*options, "--methods", "regions"]) == 0
+        return [each["ladder"] for each in store.load(folder, "regions", CELL)]
+
+    run(tmp_path / "stopped", 1)
+    with next((tmp_path / "stopped").rglob("*.jsonl")).open("a") as file:
+        file.write('{"cut sho')
+    assert run(tmp_path / "stopped", 2) == run(tmp_path / "whole", 2)
+
+
+def test_real_designs_need_their_files():
+    with pytest.raises(InputError, match="--data"):
+        cells.draw(CELL._replace(design="G"), 0, None)
+
+
+def test_the_printout_knows_what_was_measured():
+    rows, columns = ({cell[at] for cell in cells.CELLS} for at in (2, 3))
+    assert (min(rows), max(rows)) == region_words.MEASURED_ROWS
+    assert (min(columns), max(columns)) == region_words.MEASURED_FEATURES
+
+
+def test_the_page_is_that_of_the_published_draws(tmp_path):
+    write_page(store.published(ROOT / "data" / "regions.json.gz"), tmp_path / "page.md")
+    published = ROOT / "docs" / "regions-measured.md"
+    assert (tmp_path / "page.md").read_text("utf-8") == published.read_text("utf-8")

@@ -1,0 +1,110 @@
+"""The command line of `python -m validation regions`."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from pystabs import InputError
+from pystabs._threads import one_blas_thread
+from validation.regions import cells, methods, store
+from validation.regions.cells import Cell, Draw
+from validation.regions.page import write_page
+
+CHECKOUT = Path(__file__).parents[2]
+
+
+class Method(NamedTuple):
+    run: Callable[[Cell, Draw, Path | None], methods.Outcome]
+    n_draws: dict[Cell, int]
+    is_ours: bool = True
+
+
+_STRUCTURED = dict.fromkeys(cells.STRUCTURED, 30)
+METHODS = {
+    "regions": Method(methods.regions, dict.fromkeys(cells.CELLS, 100) | _STRUCTURED),
+    "stability": Method(methods.stability, dict.fromkeys(cells.COMPARED, 10) | _STRUCTURED),
+    "screen_and_clean": Method(methods.screen_and_clean, dict.fromkeys(cells.MIDDLING, 10)),
+    "cross_validation": Method(methods.cross_validation, dict.fromkeys(cells.MIDDLING, 10)),
+    "susie": Method(methods.susie, dict.fromkeys(cells.COMPARED, 100), is_ours=False),
+    "ipss": Method(methods.ipss, dict.fromkeys(cells.MIDDLING, 10), is_ours=False),
+}
+
+
+def main(argv: list[str]) -> int:
+    """Run the command with these arguments, and return its exit status."""
+    options = _parser().parse_args(argv)
+    try:
+        if options.action == "run":
+            _run(options)
+        else:
+            _publish(options)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped. The finished draws are saved; the same command resumes.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m validation regions",
+        description="Measure region selection beside its peers. A stopped run resumes.",
+    )
+    add = parser.add_argument
+    add(
+        "action",
+        nargs="?",
+        choices=("run", "publish", "page"),
+        default="run",
+        help="run saves draws; publish gathers them in data/regions.json.gz and writes "
+        "docs/regions-measured.md; page does only the last",
+    )
+    add("--results", type=Path, default=Path("build/regions"), help="folder of the saved draws")
+    add("--data", type=Path, help="folder of the files of designs F, G and R")
+    add("--designs", default="ABCDEFGRV", help="the letters of the designs to run")
+    add("--cells", default="", metavar="TEXT", help="run only cells whose names hold this text")
+    add("--methods", nargs="+", choices=METHODS, default=list(METHODS))
+    add("--draws", type=int, help="draws a cell, in place of the published numbers")
+    add("--tuning", action="store_true", help="use seeds that are never published")
+    add("--checkout", type=Path, default=CHECKOUT, help="where to publish")
+    return parser
+
+
+def _run(options: argparse.Namespace) -> None:
+    for name in options.methods:
+        method = METHODS[name]
+        for cell, n_draws in method.n_draws.items():
+            if cell.design in options.designs and options.cells in cell.name:
+                seeded = cell._replace(seeds="tuning") if options.tuning else cell
+                _run_cell(name, seeded, options.draws or n_draws, options)
+
+
+def _run_cell(name: str, cell: Cell, n_draws: int, options: argparse.Namespace) -> None:
+    method, numbers = METHODS[name], range(len(store.load(options.results, name, cell)), n_draws)
+    with one_blas_thread(), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for number in numbers:
+            data = cells.draw(cell, number, options.data)
+            if number == numbers.start and method.is_ours:
+                method.run(cell, data, options.data)  # Loading the kernels is not to be timed.
+            store.append(options.results, name, cell, method.run(cell, data, options.data))
+    print(f"{name} {cell.name}: {n_draws} draws", flush=True)
+
+
+def _publish(options: argparse.Namespace) -> None:
+    published = options.checkout / "data" / "regions.json.gz"
+    if options.action == "publish":
+        draws = {
+            name: {cell.name: store.load(options.results, name, cell) for cell in method.n_draws}
+            for name, method in METHODS.items()
+        }
+        for name, of_cells in draws.items():
+            if empty := [cell for cell, found in of_cells.items() if not found]:
+                raise InputError(f"{options.results} has no draw of {name} on {empty[0]}; run it.")
+        store.publish(draws, published)
+    write_page(store.published(published), options.checkout / "docs" / "regions-measured.md")
