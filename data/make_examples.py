@@ -17,6 +17,15 @@ def diabetes() -> pd.DataFrame:
     return table.rename(columns={"target": "progression"}).convert_dtypes()
 
 
+def linked() -> pd.DataFrame:
+    """A cross of two lines, in which a chromosome changes its parent once in 200 markers."""
+    rng, shape = np.random.default_rng(0), (2, 300, 300)
+    parents = rng.integers(2, size=(*shape[:2], 1)) + (rng.random(shape) < 1 / 200).cumsum(axis=2)
+    table = pd.DataFrame((parents % 2).sum(axis=0)).rename(columns=lambda at: f"snp{at + 1:03}")
+    height = rng.normal(170, 5, len(table)) + 5 * (table["snp060"] - table["snp210"])
+    return pd.concat([height.round(1).rename("height"), table], axis=1)
+
+
 def simulated() -> dict[str, pd.DataFrame]:
     # Cutting at -0.674 and 0.674 gives the genotype frequencies 1/4, 1/2 and 1/4.
     calls = np.digitize(design("B", N_SAMPLES, N_MARKERS, random_state=0), [-0.674, 0.674])
@@ -39,5 +48,5 @@ def simulated() -> dict[str, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    for name, table in {"diabetes": diabetes(), **simulated()}.items():
+    for name, table in {"diabetes": diabetes(), "linked": linked(), **simulated()}.items():
         write_table(table, Path(__file__).with_name(f"{name}.csv"))

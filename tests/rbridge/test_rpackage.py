@@ -1,10 +1,11 @@
-"""The R package: R CMD check with its own tests, and the examples of docs/coming-from-r.md."""
+"""The R package: R CMD check with its own tests, and the examples in the docs."""
 
 import re
 from pathlib import Path
 
 import pystabs
 from tests import with_r
+from tests.needs_formats import needs_library
 from tests.rbridge.r_process import PACKAGE, ROOT, install, needs_packages, run, run_script
 
 
@@ -32,11 +33,23 @@ def test_r_cmd_check_is_clean(tmp_path):
     assert re.search(r"FAIL 0 \| WARN 0 \| SKIP \d+ \| PASS [1-9]", tests), tests
 
 
+def run_pages(folder, *pages, before=""):
+    install(folder)
+    text = "".join((ROOT / page).read_text(encoding="utf-8") for page in pages)
+    code = "\n".join(re.findall(r"^```r\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+    assert run_script(folder, before + code) == re.findall(r"^#> (.*)", code, re.MULTILINE)
+
+
+def test_the_examples_that_read_files_run(tmp_path):
+    needs_library("cyvcf2")
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    run_pages(
+        tmp_path, "README.md", "docs/cohort.md", before="options(warn = 0)\n"
+    )  # Of missing heights.
+
+
 def test_the_page_runs_and_its_result_outlives_the_session(tmp_path):
-    install(tmp_path)
-    page = (ROOT / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
-    code = "\n".join(re.findall(r"^```r\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
-    assert run_script(tmp_path, code) == re.findall(r"^#> (.*)", code, re.MULTILINE)
+    run_pages(tmp_path, "docs/coming-from-r.md")
 
     stricter = pystabs.load(tmp_path / "fit.pystabs").rethreshold(0.99)
     later = """
