@@ -36,8 +36,9 @@ class MultinomialLoss(NamedTuple):
     def score(self, predictor: Floats, out: Floats) -> float:
         indicators, weights, contrasts, chances, _, scratch = self
         (n_classes, m), n_rows, total = contrasts.shape, len(weights), scratch[0]
+        largest = scratch[1]  # It is taken off, since separation makes predictors vast.
         for row in range(n_rows):
-            total[row] = 0.0
+            total[row] = largest[row] = 0.0
         for c in range(n_classes):
             for row in range(n_rows):
                 chances[c, row] = 0.0
@@ -46,7 +47,10 @@ class MultinomialLoss(NamedTuple):
                     chances[c, row] += contrasts[c, k] * predictor[k, row]
                     out[k, row] = 0.0
             for row in range(n_rows):
-                chances[c, row] = exp(chances[c, row])
+                largest[row] = max(largest[row], chances[c, row])
+        for c in range(n_classes):
+            for row in range(n_rows):
+                chances[c, row] = exp(chances[c, row] - largest[row])
                 total[row] += chances[c, row]
         pearson = 0.0
         for c in range(n_classes):

@@ -125,6 +125,19 @@ def test_a_covariate_level_that_lacks_an_outcome_costs_few_steps(family):
         np.testing.assert_allclose(fitted.coef_, without.fit(X[~site], y[~site]).coef_, atol=1e-6)
 
 
+@pytest.mark.parametrize("family", ["binomial", "multinomial"])
+@pytest.mark.parametrize("seed", range(3))
+def test_many_covariates_that_separate_a_rare_class_cost_few_steps(family, seed):
+    rng = np.random.default_rng(seed)
+    X, covariates = rng.normal(size=(100, 20)), rng.normal(size=(100, 10))
+    common = (X[:, 0] + rng.normal(size=100) > 0) * (family == "multinomial")
+    y = np.where(covariates.sum(axis=1).argsort().argsort() < 6, 2, common)
+    fitted = Lasso(0.05, family=family, max_iter=200).fit(X, y, covariates=covariates)
+    assert fitted.n_iter_ < 60
+    assert fitted.dual_gap_ < 1e-6
+    assert fitted.support_[0] == (family == "multinomial")
+
+
 @pytest.mark.parametrize("scale", [1e-3, 1e9])
 def test_counts_may_be_of_any_size(scale):
     X, y = data("poisson")

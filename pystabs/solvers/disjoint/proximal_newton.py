@@ -3,14 +3,9 @@
 Each step minimises a quadratic model plus the penalty (Lee, Sun and Saunders, 2014). The gradient
 is exact, so an old model costs steps but not accuracy. Making a model costs as much as some twenty
 steps, so one is kept for as long as its steps shrink quickly.
-
-No line search is needed. These losses are generalised self-concordant (Bach, 2010): moving the
-predictor by d changes the Hessian by at most a factor exp(d), in the family's units. So a new
-model's step lowers the objective if d is under log 2, and a longer one does if cut to log(1 + d).
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -28,28 +23,17 @@ from pystabs.solvers.disjoint.quadratic import (
     new_active,
     new_terms,
 )
+from pystabs.solvers.disjoint.step_length import SAFE_DISTANCE, Iterate, take_step
 from pystabs.solvers.path.model import Segment
 from pystabs.solvers.path.state import State
 from pystabs.solvers.path.working_sets import Likelihood
 
-SAFE_DISTANCE = 0.6  # Just under log 2. A model from within half of this is as good as new.
-STALE_RATE = 0.07  # An older one is made again once a step is over this share of the last.
+# A model from within half the safe distance is as good as new. An older one is made again once a
+# step is over this share of the last.
+STALE_RATE = 0.07
 # Between checks of all groups, only those whose gradient is this near its threshold get an exact
 # one. The model's is good to a few parts in a thousand over one penalty.
 NEAR = 0.98
-
-
-class Iterate(NamedTuple):
-    coefs: Floats
-    gradient: Floats  # With the unpenalised terms at their best, according to the model.
-    fixed_score: Floats  # The unpenalised terms' score, in the coordinates of `Profile.basis`.
-    predictor: Floats  # (predictors, rows)
-    residual: Floats
-    # The rest is scratch space.
-    shift: Floats
-    move: Floats
-    amounts: Floats
-    chosen: Ints
 
 
 @allocating_kernel
@@ -73,7 +57,7 @@ def solve_likelihood(
     """
     loss, residual_scale, null_loss, self_concordance = likelihood
     n_rows, width, m = state.n_rows[i], state.widths[i], len(start)
-    by_row, by_variable = np.empty((3, m, n_rows)), np.empty((4, width * m))
+    by_row, by_variable = np.empty((4, m, n_rows)), np.empty((4, width * m))
     coefs, gradient, move, norms = by_variable[0], by_variable[1], by_variable[2], by_variable[3]
     predictor, residual, chosen = by_row[0], by_row[1], np.empty(width * m, np.int64)
     for k in range(m):
@@ -86,7 +70,10 @@ def solve_likelihood(
     active = new_active(width * m)
     profile = new_profile(state.columns[i, :width], fixed, state.roots[i, :n_rows], m)
     fixed_score = np.empty(len(fixed) * m)
-    x = Iterate(coefs, gradient, fixed_score, predictor, residual, by_row[2], move, norms, chosen)
+    shift, trial = by_row[2], by_row[3]
+    x = Iterate(
+        coefs, gradient, fixed_score, predictor, residual, shift, trial, move, norms, chosen
+    )
     limits = (n_rows * (precision * residual_scale / 10) ** 2, self_concordance, null_loss)
     _follow(loss, profile, terms, active, x, grouped, limits, segment, i)
 
@@ -129,7 +116,8 @@ def _follow(
             moved = descend(grouped, profile.gram, terms, active, alpha, x.coefs, x.gradient) > 0
             moved |= fixed_error > fixed_tolerance
             if moved:
-                distance = _take_step(profile, x, self_concordance)
+                distance = self_concordance * _set_shift(profile, x)
+                take_step(loss, terms, alpha, x, distance)
                 drift, n_steps = drift + distance, n_steps + 1
                 is_slow = distance > min(STALE_RATE * last_distance, SAFE_DISTANCE)
                 is_stale, last_distance = is_slow and drift > SAFE_DISTANCE / 2, distance
@@ -196,10 +184,10 @@ def _set_gradients(profile: Profile, terms: Terms, x: Iterate, alpha: float) -> 
 
 
 @subroutine
-def _take_step(profile: Profile, x: Iterate, self_concordance: float) -> float:
-    """Move the predictor from the coefficients in `move` to those in `coefs`, or part of the way.
+def _set_shift(profile: Profile, x: Iterate) -> float:
+    """Work out the predictor's step from the coefficients in `move` to those in `coefs`.
 
-    Returns the whole step's length, in the units of self-concordance.
+    Returns its largest norm in any row, and leaves minus the coefficients' step in `move`.
     """
     (m, n_rows), fixed_step, move, shift = x.shift.shape, x.fixed_score, x.move, x.shift
     for b in range(len(fixed_step)):
@@ -229,12 +217,4 @@ def _take_step(profile: Profile, x: Iterate, self_concordance: float) -> float:
     for row in range(n_rows):
         if squares[row] > largest:
             largest = squares[row]
-    distance, length = self_concordance * math.sqrt(largest), 1.0
-    if distance > SAFE_DISTANCE:
-        length = math.log1p(distance) / distance
-        for v in range(len(move)):
-            x.coefs[v] += (1 - length) * move[v]
-    for k in range(m):
-        for row in range(n_rows):
-            x.predictor[k, row] += length * shift[k, row]
-    return distance
+    return math.sqrt(largest)
