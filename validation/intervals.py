@@ -15,8 +15,10 @@ CELLS = [
     ("gaussian", "A", "bh"),
     ("gaussian", "A", "quantile"),
     ("binomial", "A", "bh"),
+    ("binomial", "A", "quantile"),
     ("poisson", "A", "bh"),
     ("cox", "A", "bh"),
+    ("cox", "A", "quantile"),
     ("gaussian", "C", "bh"),
     ("gaussian", "C", "quantile"),
 ]

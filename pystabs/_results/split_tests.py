@@ -40,15 +40,21 @@ class SplitTests(NamedTuple):
     def _bounds_at(self, level: float) -> tuple[Floats, Floats]:
         """Return the values at which each adjusted p-value falls to this level.
 
-        A likelihood-ratio test is not symmetric about its estimate. So the side that faces zero
-        takes the error that reproduces the test of zero, which for least squares is the same one.
+        A likelihood is not symmetric about its estimate. The value at which the signed root of its
+        ratio is r is taken to lie ``slope * r / (1 + skew * r)`` from the estimate: the curve that
+        starts as Wald's and passes through the test of zero. Least squares has no skew.
         """
-        reach, observed = self._quantiles(level / self.multipliers), self._quantiles(self.pvalues)
+        wanted, observed = self._quantiles(level / self.multipliers), self._quantiles(self.pvalues)
         known = (observed > 0.1) & np.isfinite(observed)  # Elsewhere the ratio is all rounding.
-        inward = np.divide(np.abs(self.estimates), observed, self.errors.copy(), where=known)
-        below = np.where(self.estimates > 0, inward, self.errors)
-        above = np.where(self.estimates > 0, self.errors, inward)
-        return self.estimates - reach * below, self.estimates + reach * above
+        observed = np.where(known, observed, 1)
+        to_zero = np.divide(np.abs(self.estimates), observed, self.errors.copy(), where=known)
+        # Within two errors of zero, a gap between the two tests says little about the skew.
+        skew = (self.errors / to_zero - 1) / np.maximum(observed, 2)
+        slope, toward_zero = to_zero * (1 + skew * observed), np.where(self.estimates > 0, 1, -1)
+        with np.errstate(divide="ignore"):  # On its flat side a likelihood may never fall so far.
+            below = slope / np.maximum(1 / wanted + toward_zero * skew, 0)
+            above = slope / np.maximum(1 / wanted - toward_zero * skew, 0)
+        return self.estimates - below, self.estimates + above
 
     def _quantiles(self, pvalues: Floats) -> Floats:
         is_normal = np.isinf(self.freedom)

@@ -8,7 +8,7 @@ import pytest
 import sklearn
 import statsmodels.api as sm
 from matplotlib.figure import Figure
-from scipy import stats
+from scipy import special, stats
 from sklearn.model_selection import GridSearchCV
 
 import pystabs
@@ -23,6 +23,7 @@ from pystabs import (
     report,
 )
 from pystabs._results.holder import held
+from pystabs._results.split_tests import SplitTests
 from pystabs._theory.pvalues import aggregated
 
 RNG = np.random.default_rng(0)
@@ -122,6 +123,24 @@ def test_an_interval_leaves_out_zero_when_the_pvalue_says_so(family):
         assert (intervals["lower"]["x0"] > 0) == excluded
     with pytest.raises(InputError, match="level"):
         analysis.confidence_intervals(95)
+
+
+@pytest.mark.parametrize("effect", [-2, 0.6, 1.5])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_ends_of_a_skewed_interval_are_those_of_the_profile_likelihood(effect, seed):
+    rng = np.random.default_rng(seed)
+    x, others = rng.normal(size=100), sm.add_constant(rng.normal(size=(100, 2)))
+    y = rng.random(100) < special.expit(effect * x)
+    full = sm.GLM(y, np.c_[x, others], sm.families.Binomial()).fit()
+
+    def ratio(value):
+        held_at = sm.GLM(y, others, sm.families.Binomial(), offset=value * x).fit()
+        return held_at.deviance - full.deviance
+
+    test = 0, 0, 1, stats.chi2.sf(ratio(0), 1), full.params[0], full.bse[0], np.inf
+    tests = SplitTests._make(np.array([part]) for part in test)
+    for (end,) in tests.intervals(np.array([0]), 1, "bh", 0.997):
+        assert np.sqrt(ratio(end)) == pytest.approx(stats.norm.isf(0.0015), abs=0.12)
 
 
 def test_all_intervals_cover_at_once_at_their_level():
