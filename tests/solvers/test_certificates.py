@@ -89,6 +89,18 @@ def test_siol_screening_changes_no_solution(seed, monkeypatch):
     np.testing.assert_allclose(screened.coefs @ centred.T, whole.coefs @ centred.T, atol=5e-5)
 
 
+def test_siol_takes_few_steps_where_covariates_explain_most_of_each_column():
+    X, groups = simulate.design("E", 100, 60, random_state=0), simulate.paper_groups("siol", 60)
+    data = simulate.plant(X, 2, snr=2, groups=groups, n_outputs=3, random_state=0)
+    factors = np.linalg.svd(data.X, full_matrices=False)[0][:, :10]
+    X = np.c_[data.X, factors[:, 0]]  # Of this column nothing is left.
+    selector = SIOL(groups, alpha=0.005).fit(X, data.y, covariates=factors)
+    assert selector.coef_.any()
+    assert not selector.coef_[:, -1].any()
+    assert selector.dual_gap_ < 1e-6
+    assert selector.n_iter_ < 40
+
+
 def test_every_kind_of_matrix_gives_the_same_result(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     X = rng.binomial(2, 0.1, (70, 150)).astype(np.float64)

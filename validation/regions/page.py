@@ -35,7 +35,7 @@ def write_page(draws: Draws, path: Path) -> None:
     )
     text = template.render(
         n_cells=len(cells.CELLS),
-        n_draws={name: _span([len(each) for each in own.values()]) for name, own in draws.items()},
+        n_draws={name: len(own[cells.MIDDLING[0].name]) for name, own in draws.items()},
         aims=markdown_table(["Measure", "Aim", "Result", "Verdict"], aims(measures)),
         susie=_susie(measures),
         others=_others(measures),
@@ -156,7 +156,3 @@ def _errors(measures: Measures) -> str:
 
 def _finds(scores: pd.DataFrame) -> str:
     return f"{scores['true'].mean():.2f} / {scores['false'].mean():.2f}"
-
-
-def _span(counts: list[int]) -> str:
-    return " to ".join(map(str, sorted({min(counts), max(counts)})))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pystabs._jit import allocating_kernel, span, subroutine
-from pystabs._matrix.linalg import mean_square, subtract_rows
+from pystabs._matrix.linalg import PIVOT_FLOOR, mean_square, subtract_rows
 from pystabs._typing import Floats
 from pystabs.solvers.overlapping.curvature import Groups, restrict
 from pystabs.solvers.overlapping.newton import Point, Smoothed, newton_descend, soft_threshold
@@ -34,6 +34,7 @@ def solve_subset(
     n_columns = len(all_capacities) // n_outputs
     vectors = np.zeros((7, n_outputs * width))
     coefs, null_gradients, diagonal, capacities = vectors[0], vectors[1], vectors[2], vectors[3]
+    l1_alignment = vectors[6]
     position = np.empty(len(all_capacities), np.int64)
     for element in range(len(position)):
         position[element] = -1
@@ -44,28 +45,25 @@ def solve_subset(
         least = min(least, variance) if variance > 0 else least
         for j in range(width):
             e, element = output * width + j, output * n_columns + state.ids[i, j]
-            position[element], capacities[e] = e, all_capacities[element]
-            coefs[e], null_gradients[e] = (
-                state.coefs[i, output, j],
-                state.null_gradients[i, output, j],
-            )
-            diagonal[e], vectors[6, e] = (
-                state.norms[i, j] ** 2 if state.norms[i, j] > 0 else 1.0,
-                1.0,
-            )
-            largest_norm = max(largest_norm, state.norms[i, j])
+            position[element], capacities[e], l1_alignment[e] = e, all_capacities[element], 1.0
+            coefs[e] = state.coefs[i, output, j]
+            null_gradients[e] = state.null_gradients[i, output, j]
+    for j in range(width):
+        # Covariates shorten a column, and Newton's method needs the length that they leave.
+        norm, square = state.norms[i, j], mean_square(state.columns[i, j, :n_rows])
+        for output in range(n_outputs):
+            diagonal[output * width + j] = max(square, PIVOT_FLOOR * norm**2) if norm > 0 else 1.0
+        largest_norm = max(largest_norm, norm)
     gram = Gram(state.columns[i], n_rows, width, state.products[i], state.slot[i], state.filled[i])
-    groups, smoothing = (
-        restrict(all_groups, position),
-        SMOOTHING * math.sqrt(min(least, total)) / largest_norm,
-    )
+    groups = restrict(all_groups, position)
+    smoothing = SMOOTHING * math.sqrt(min(least, total)) / largest_norm
     problem = Smoothed(
         gram, groups, l1_weight, smoothing, math.sqrt(most), null_gradients, diagonal
     )
     by_group = np.empty((2, len(groups.weights)))
     for g in range(len(groups.weights)):
         by_group[1, g] = 1.0
-    point = Point(coefs, vectors[4], vectors[5], by_group[0], by_group[1], vectors[6])
+    point = Point(coefs, vectors[4], vectors[5], by_group[0], by_group[1], l1_alignment)
     noise = ROUNDING * largest_norm * math.sqrt(total)
     rows, amounts = np.empty(width, np.int64), np.empty(width)
 
