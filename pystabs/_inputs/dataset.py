@@ -217,7 +217,7 @@ def _complete(
     parts: dict[str, Matrix], policy: str, present: Mask
 ) -> tuple[dict[str, Design], Mask, int]:
     """Apply the policy for missing values. Return the matrices, the rows kept, the cells filled."""
-    designs = {role: Design(part.values, part.missing_code) for role, part in parts.items()}
+    designs = {role: part.design() for role, part in parts.items()}
     kept, incomplete = present.copy(), not present.all()
     for role, design in designs.items():
         gaps = gaps_in.find_gaps(design)
@@ -231,11 +231,11 @@ def _complete(
     n_filled = 0
     for role, part in parts.items() if incomplete and kept.any() else ():
         part = part if kept.all() else gaps_in.without_rows(part, kept)
-        gaps = gaps_in.find_gaps(Design(part.values, part.missing_code))
+        gaps = gaps_in.find_gaps(part.design())
         if len(gaps.rows):
             n_filled += gaps_in.count_cells(part, gaps)
             part = gaps_in.filled(part, gaps, role)
-        designs[role] = Design(part.values, part.missing_code)
+        designs[role] = part.design()
     return designs, kept, n_filled
 
 

@@ -74,7 +74,7 @@ def conforming(
 ) -> tuple[Design, Floats, Floats]:
     """Return X, the covariates and the offset, coded as they were in `fit`."""
     matrix = _coded(estimator, X, "X", columns)
-    design = Design(matrix.values, matrix.missing_code)
+    design = matrix.design()
     extra, shift = np.empty((0, design.n_rows)), np.zeros((1, design.n_rows))
     if covariates is not None:
         frame = by_row(covariates, "covariates", matrix).infer_objects()
@@ -105,7 +105,7 @@ def observed(
 
 
 def _finite(matrix: Matrix, role: str) -> Floats:
-    if len((gaps := gaps_in.find_gaps(Design(matrix.values))).rows):
+    if len((gaps := gaps_in.find_gaps(matrix.design())).rows):
         raise gaps_in.refusal(matrix, gaps, role, "leave such rows out")
     return matrix.values.T
 
@@ -120,7 +120,7 @@ def _coded(estimator: Any, table: ArrayLike, role: str, columns: Columns) -> Mat
         )
     matrix = as_matrix(table, role, like=features)
     check_columns(estimator, role, matrix.features.count, matrix.features.labels, features)
-    gaps = gaps_in.find_gaps(Design(matrix.values))
+    gaps = gaps_in.find_gaps(matrix.design())
     if len(gaps.rows) and estimator.missing != "mean":
         raise gaps_in.refusal(
             matrix, gaps, role, Message("leave such rows out, or set {missing:mean}")

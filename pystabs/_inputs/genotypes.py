@@ -1,7 +1,9 @@
-"""Genotypes, at one byte a call or four a dosage, with their names and places in the genome."""
+"""Genotypes, as calls or dosages, with their names and places in the genome."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,14 +15,30 @@ from pystabs._inputs.limits import require_memory
 from pystabs._inputs.matrix import Matrix, check_distinct
 from pystabs._inputs.roles import has
 from pystabs._inputs.settings import count
+from pystabs._matrix.kinds import design_of
+from pystabs._matrix.packed import MISSING_CALL
 from pystabs._public import public
 from pystabs._typing import Ints
 from pystabs._wording import Message
 from pystabs.errors import InputError
 
 Snps = ArrayLike | slice
-MISSING_CALL = -127
-_BLOCK_CELLS = 1 << 22
+
+
+class _UnpackedOnDemand:
+    """A field that may hold packed calls. Once read it keeps the array, which can be changed."""
+
+    def __get__(self, genotypes: Any, owner: type) -> NDArray[np.int8 | np.float32]:
+        if genotypes is None:
+            raise AttributeError("calls")  # Tells the data class that there is no default.
+        held = vars(genotypes)
+        if _is_packed(genotypes):
+            require_memory(math.prod(genotypes.shape), "An array of these calls")
+            held["calls"] = held["calls"].unpacked()
+        return held["calls"]
+
+    def __set__(self, genotypes: Any, calls: Any) -> None:
+        vars(genotypes)["calls"] = calls
 
 
 @public("pystabs.io")
@@ -34,7 +52,7 @@ class Genotypes:
     ----------
     calls : array of shape (n_samples, n_snps)
         Copies of the counted allele: 0, 1 and 2 as int8, or dosages as float32. A missing call
-        is -127.
+        is -127. Those of a large file are held at two bits each, until this attribute is read.
     samples : pandas.Index
         The identifier of each row.
     snps : pandas.DataFrame
@@ -60,7 +78,7 @@ class Genotypes:
     {'chr1:10-20': [0, 1], 'chr1:30-30': [2]}
     """
 
-    calls: NDArray[np.int8 | np.float32]
+    calls: _UnpackedOnDemand = _UnpackedOnDemand()
     samples: pd.Index
     snps: pd.DataFrame
     fid_iid: Sequence[tuple[str, str]] = ()
@@ -68,20 +86,20 @@ class Genotypes:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self.calls.shape
+        return stored_calls(self).shape
 
     @property
     def n_missing(self) -> int:
         """The number of missing calls."""
-        # In blocks, because a mask of all the calls would double the memory in use.
-        step = max(_BLOCK_CELLS // max(self.shape[0], 1), 1)
-        blocks = (self.calls[:, at : at + step] for at in range(0, self.shape[1], step))
-        return sum(int(np.count_nonzero(block == MISSING_CALL)) for block in blocks)
+        if not math.prod(self.shape):
+            return 0
+        return design_of(stored_calls(self), MISSING_CALL).count_missing()
 
     def take(self, snps: Snps) -> "Genotypes":
         """Return a copy with only these SNPs, given by name, by number or as a mask."""
-        columns = self._columns(snps)
-        return replace(self, calls=self.calls.T[columns].T, snps=self.snps.iloc[columns])
+        columns, calls = self._columns(snps), stored_calls(self)
+        taken = calls.take(columns) if _is_packed(self) else calls.T[columns].T
+        return replace(self, calls=taken, snps=self.snps.iloc[columns])
 
     def drop(self, snps: Snps) -> "Genotypes":
         """Return a copy without these SNPs. ``exclude`` in :func:`read_genotypes` makes none."""
@@ -93,8 +111,9 @@ class Genotypes:
         Missing calls are NaN, or with ``fill=True`` the mean of their SNP.
         """
         chosen = self if snps is None else self.take(snps)
-        require_memory(9 * chosen.calls.size, "A data frame of these SNPs")
-        values = np.where(chosen.calls == MISSING_CALL, np.float64("nan"), chosen.calls)
+        require_memory(9 * math.prod(chosen.shape), "A data frame of these SNPs")
+        calls = stored_calls(chosen)[:, :]
+        values = np.where(calls == MISSING_CALL, np.float64("nan"), calls)
         frame = pd.DataFrame(values, self.samples, chosen.snps.index.rename(None), dtype=float)
         return frame.fillna(frame.mean()) if fill else frame
 
@@ -107,7 +126,7 @@ class Genotypes:
         return Features(self.shape[1], self.snps.index).locate(keys.tolist(), "The list of SNPs")
 
     def as_matrix(self, role: str) -> Matrix:
-        calls = as_array(self.calls, role)
+        calls = stored_calls(self) if _is_packed(self) else as_array(self.calls, role)
         if calls.shape != (len(self.samples), len(self.snps)):
             raise InputError(
                 has(role) + f" calls of shape {calls.shape} for {len(self.samples)} samples and "
@@ -158,8 +177,33 @@ class Genotypes:
                 members.append(window)
         return dict(zip(distinct_names(names), members, strict=True))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds plain calls, and so names no private class."""
+        return vars(self) | {"calls": stored_calls(self)[:, :] if _is_packed(self) else self.calls}
+
     def __repr__(self) -> str:
         return f"Genotypes({self.shape[0]:,} samples x {self.shape[1]:,} SNPs)"
+
+
+def stored_calls(genotypes: Genotypes) -> Any:
+    """Return the calls as they are held, which `Genotypes.calls` would unpack."""
+    return vars(genotypes)["calls"]
+
+
+def _is_packed(genotypes: Genotypes) -> bool:
+    return hasattr(stored_calls(genotypes), "unpacked")
+
+
+def with_rows(genotypes: Genotypes, rows: Ints) -> Any:
+    """Return a copy of the calls of these samples, held as the others are."""
+    calls = stored_calls(genotypes)
+    require_memory(calls.nbytes * len(rows) / calls.shape[0], "A copy of the matched genotypes")
+    if _is_packed(genotypes):
+        return calls[rows]
+    taken = np.empty_like(calls, shape=(len(rows), calls.shape[1]), order="F")
+    # Mode "raise" would write through a buffer as large as the result.
+    np.take(calls.T, rows, axis=1, out=taken.T, mode="clip")
+    return taken
 
 
 def distinct_names(names: list[str]) -> list[str]:

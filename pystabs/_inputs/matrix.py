@@ -12,6 +12,8 @@ from pystabs._inputs.arrays import as_array
 from pystabs._inputs.features import Features, coded_levels
 from pystabs._inputs.limits import check_size, require_memory
 from pystabs._inputs.roles import column_of, has, is_default, named, row_name
+from pystabs._matrix.design import Design
+from pystabs._matrix.kinds import design_of
 from pystabs._wording import Message, Phrase
 from pystabs.errors import InputError
 
@@ -43,6 +45,9 @@ class Matrix:
     def cell(self, row: int, column: int) -> Message:
         name = self.features.name(int(self.features.feature_of[column]))
         return f"column {name!r}, row " + row_name(self.row_labels, row)
+
+    def design(self) -> Design:
+        return design_of(self.values, self.missing_code)
 
     def as_matrix(self, role: str) -> "Matrix":
         return self  # How R's sparse matrices keep their names.

@@ -17,7 +17,7 @@ class Fingerprints:
         probes = np.random.default_rng(0).standard_normal((N_PROBES, design.n_rows))
         self._probes = (probes - probes.mean(axis=1, keepdims=True)).astype(np.float32)
         with np.errstate(all="ignore"):
-            prints = np.hstack([self._probes @ block for _, block in design.blocks()])
+            prints = np.hstack([part for _, part in design.products(self._probes)])
         self._prints = _unit_columns(prints)
 
     def copies_of_vectors(self, vectors: Floats) -> list[Ints]:

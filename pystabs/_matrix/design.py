@@ -1,8 +1,8 @@
-"""One interface to every kind of design matrix: dense, integer, memory-mapped or sparse."""
+"""The interface to every kind of design matrix, and its form for arrays of any type."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,16 @@ BLOCK_CELLS = 2**19  # A block of columns stays in the processor's cache while i
 CACHED_CELLS = 2**24  # Up to this size (128 MB) a matrix is also kept in the forms used here.
 SUMMED_ROWS = 1024  # Longer sums are split, so that their rounding error has a small bound.
 
+Part = TypeVar("Part")
+
 
 class Design:
     """A read-only matrix that gives exact columns, and quick approximate products with all.
 
     Cells equal to `missing` stand for the mean of the rest of their column.
     """
+
+    is_sparse = False
 
     def __init__(self, matrix: Any, missing: int | None = None) -> None:
         self.matrix = matrix
@@ -42,11 +46,7 @@ class Design:
         self._unclaimed = iter(range(len(self._uncopied)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Design, (self.matrix, self.missing)  # Workers rebuild the caches.
-
-    @property
-    def is_sparse(self) -> bool:
-        return bool(sparse.issparse(self.matrix))
+        return type(self), (self.matrix, self.missing)  # Workers rebuild the caches.
 
     @property
     def product_error(self) -> float:
@@ -83,8 +83,6 @@ class Design:
 
     def rows(self, which: Mask) -> Floats | sparse.csc_array:
         """Return a copy of these rows, which is sparse if the matrix is."""
-        if self.is_sparse:
-            return self.matrix[which].astype(np.float64)
         return np.vstack([self.columns(span)[:, which] for span in self.spans]).T
 
     def varying(self) -> Mask:
@@ -95,15 +93,33 @@ class Design:
         """Return the value on which `blocks` centres each column."""
         return np.concatenate([self._block_means(span) for span in self.spans])
 
+    def origins(self) -> Floats:
+        """Return the value that `products` and `moments` take from each column."""
+        return self.means()
+
+    def products(self, vectors: Singles) -> Iterator[tuple[slice, Singles]]:
+        """Yield the products with all columns, within `product_error`, a span at a time."""
+        for span, block in self.blocks():
+            yield span, _product(vectors, block)
+
+    def moments(self, weights: Singles) -> Iterator[tuple[slice, Singles, Singles]]:
+        """Like `products`, with those of the squared columns too."""
+        for span, block in self.blocks():
+            yield span, _product(weights, block), _product(weights, block * block)
+
     def count_missing(self) -> int:
         return sum(int(np.count_nonzero(self._read(span) == self.missing)) for span in self.spans)
 
     def blocks(self) -> Iterator[tuple[slice, Singles]]:
         """Yield all columns, centred, in single precision, a block at a time."""
-        for span in self.spans:
+        for span in self._unless_abandoned(self.spans):
+            yield span, self.block(span)
+
+    def _unless_abandoned(self, parts: Iterable[Part]) -> Iterator[Part]:
+        for part in parts:
             if self.abandoned:
                 raise InterruptedError("The fit that this batch belongs to has been stopped.")
-            yield span, self.block(span)
+            yield part
 
     def block(self, span: slice) -> Singles:
         if span.start in self._blocks:
@@ -122,8 +138,7 @@ class Design:
         return block
 
     def _read(self, which: Ints | slice) -> NDArray[np.number]:
-        part = self.matrix[:, which]
-        return part.toarray() if self.is_sparse else part
+        return self.matrix[:, which]
 
     def _block_means(self, span: slice) -> Floats:
         if span.start not in self._means:
@@ -148,7 +163,7 @@ def _centre_calls(calls: NDArray[np.int8], means: Singles, missing: int, out: Si
             out[j, row] = np.float32(0) if call == missing else np.float32(call) - mean
 
 
-def product(vectors: Singles, block: Singles) -> Singles:
+def _product(vectors: Singles, block: Singles) -> Singles:
     """Return ``vectors @ block`` within `Design.product_error`."""
     total = vectors[:, :SUMMED_ROWS] @ block[:SUMMED_ROWS]
     for at in range(SUMMED_ROWS, len(block), SUMMED_ROWS):

@@ -8,8 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pystabs._inputs.genotypes import Genotypes
-from pystabs._inputs.limits import require_memory
+from pystabs._inputs.genotypes import Genotypes, stored_calls, with_rows
 from pystabs._typing import Ints
 from pystabs.errors import InputError
 from pystabs.io._messages import column_option, refusal, show, some, warn
@@ -147,10 +146,5 @@ def _take(table: Rows, rows: Ints, samples: Samples) -> Rows:
     unchanged = np.array_equal(rows, np.arange(table.shape[0]))
     if not isinstance(table, Genotypes):
         return samples.onto(table if unchanged else table.iloc[rows])
-    calls = table.calls
-    if not unchanged:
-        require_memory(len(rows) * calls[0].nbytes, "A copy of the matched genotypes")
-        calls = np.empty_like(calls, shape=(len(rows), table.shape[1]), order="F")
-        # Mode "raise" would write through a buffer as large as the result.
-        np.take(table.calls.T, rows, axis=1, out=calls.T, mode="clip")
+    calls = stored_calls(table) if unchanged else with_rows(table, rows)
     return replace(table, calls=calls, samples=samples.labels, fid_iid=samples.pairs)

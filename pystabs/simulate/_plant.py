@@ -13,7 +13,6 @@ from pystabs._inputs.matrix import Matrix, as_matrix
 from pystabs._inputs.missing import find_gaps, refusal
 from pystabs._inputs.roles import named
 from pystabs._inputs.settings import choice, count, number
-from pystabs._matrix.design import Design
 from pystabs._public import public
 from pystabs._typing import Floats, Mask
 from pystabs._wording import Message
@@ -116,7 +115,7 @@ def plant(
     kind = FAMILIES[choice("family", family, FAMILIES)]()
     rng = generator(random_state, "plant")
     table = _numeric_matrix(X)
-    matrix = Design(table.values, table.missing_code)
+    matrix = table.design()
     n_samples, n_features = matrix.n_rows, matrix.n_columns
     require_memory(8 * n_samples * n_features, "A standardised copy of X")
     members = None
@@ -152,7 +151,7 @@ def _numeric_matrix(X: ArrayLike) -> Matrix:
         )
     if table.values.shape[0] < 2:
         raise InputError(Message("{X} has 1 row; at least 2 are needed.", X=named("X")))
-    gaps = find_gaps(Design(table.values, table.missing_code))
+    gaps = find_gaps(table.design())
     if len(gaps.rows):
         raise refusal(table, gaps, "X", "fill it or drop its row")
     return table

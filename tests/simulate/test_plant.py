@@ -8,8 +8,9 @@ from scipy import sparse, stats
 
 from pystabs import InputError
 from pystabs._families import DEFAULT
-from pystabs._inputs.genotypes import MISSING_CALL, Genotypes
+from pystabs._inputs.genotypes import Genotypes
 from pystabs._matrix.design import Design
+from pystabs._matrix.packed import MISSING_CALL
 from pystabs.simulate import design, paper_groups, plant
 from pystabs.simulate._response import choose_columns, draw_response
 

@@ -89,7 +89,7 @@ def _write_genome(path: Path, n_rows: int, n_snps: int) -> None:
 
 def _genome_job(path: Path, method: type, **settings: int) -> Callable[[], object]:
     genotypes = read_plink(path)
-    causal = genotypes.calls[:, :: genotypes.shape[1] // 20].clip(0).astype(np.float64)
+    causal = genotypes.to_frame(np.s_[:: genotypes.shape[1] // 20]).fillna(0).to_numpy()
     y = simulate.plant(causal, 20, snr=2, random_state=0).y
     estimator = method(random_state=0, progress=False, **settings)
     method().fit(causal, y)  # Loads the kernels.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pystabs._inputs.genotypes import MISSING_CALL
+from pystabs._matrix.packed import MISSING_CALL
 from pystabs._typing import Ints
 from pystabs.errors import InputError
 from pystabs.io._cells.table import Table

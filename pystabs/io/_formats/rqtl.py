@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pystabs._inputs.genotypes import MISSING_CALL
+from pystabs._matrix.packed import MISSING_CALL
 from pystabs._typing import Ints
 from pystabs.errors import InputError
 from pystabs.io._cells.grid import Grid

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pystabs._inputs.genotypes import MISSING_CALL
+from pystabs._matrix.packed import MISSING_CALL
 from pystabs.errors import InputError
 from pystabs.io._messages import refusal
 from pystabs.io._snps.alleles import copies_by_genotype

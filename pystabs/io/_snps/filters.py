@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pystabs._inputs.genotypes import MISSING_CALL
 from pystabs._inputs.settings import number, suggestion
+from pystabs._matrix.packed import MISSING_CALL
 from pystabs._typing import Ints, Mask
 from pystabs._wording import Setting
 from pystabs.io._messages import refusal, show, some, warn

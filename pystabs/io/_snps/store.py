@@ -1,14 +1,23 @@
-"""Gather blocks of calls into one array, which is never copied."""
+"""Gather blocks of calls into one matrix, which is never copied."""
+
+import shutil
+import tempfile
+import weakref
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pystabs._inputs.genotypes import MISSING_CALL
+from pystabs._inputs import limits
 from pystabs._inputs.limits import check_size, require_memory
+from pystabs._matrix.packed import MISSING_CALL, PackedCalls, bytes_a_snp
 from pystabs.errors import InputError
 from pystabs.io._messages import show
-from pystabs.io._snps.file import Block
+from pystabs.io._snps.file import Block, batches
 
+PACKED_CELLS = 2**24  # Up to here a fit keeps an unpacked copy anyway.
+MOST_OF_MEMORY = 0.5  # Of what is free; a fit needs the rest.
 # PLINK 2 calls a dosage this near a whole number, and leaves the others missing.
 _HARD_CALL_THRESHOLD = 0.1
 _ROUNDING = 1e-5  # Of single precision, in a sum of probabilities.
@@ -44,19 +53,71 @@ class Store:
     """Room for the most SNPs that can come. Pages that are never written take no memory."""
 
     def __init__(self, n_rows: int, most_snps: int) -> None:
-        require_room(n_rows, most_snps, np.int8)
-        self._calls: Block = np.empty((most_snps, n_rows), np.int8)
-        self._n_snps = 0
+        check_size(n_rows, most_snps)
+        self._shape, self._n_snps = (n_rows, most_snps), 0
+        self._packed = _PackedStore(*self._shape) if n_rows * most_snps > PACKED_CELLS else None
+        self._calls: Block = np.empty((0, n_rows), np.int8)
+        if self._packed is None:
+            self._allocate(np.int8)
 
     def add(self, block: Block) -> None:
         if block.dtype.itemsize > self._calls.dtype.itemsize:
-            require_room(block.shape[1], len(self._calls), np.float32)
-            calls, self._calls = self._calls, np.empty(self._calls.shape, np.float32)
-            self._calls[: self._n_snps] = calls[: self._n_snps]
-        self._calls[self._n_snps : self._n_snps + len(block)] = block
+            self._allocate(np.float32)
+        elif self._packed is not None and block.max(initial=0) > 2:  # More than two sets.
+            self._allocate(np.int8)
+        if self._packed is None:
+            self._calls[self._n_snps : self._n_snps + len(block)] = block
+        else:
+            self._packed.add(PackedCalls.of(block.astype(np.int8, copy=False)))
         self._n_snps += len(block)
 
     @property
-    def calls(self) -> Block:
-        """A row for each sample, in Fortran order."""
-        return self._calls[: self._n_snps].T
+    def calls(self) -> Any:
+        """A row for each sample: packed, or an array in Fortran order."""
+        return self._calls[: self._n_snps].T if self._packed is None else self._packed.calls
+
+    def _allocate(self, dtype: type[np.generic]) -> None:
+        """Move what has come so far to an array of this type."""
+        require_room(*self._shape, dtype)
+        earlier, calls = self.calls, np.empty(self._shape[::-1], dtype)
+        for snps in batches(np.arange(self._n_snps), self._shape[0]):
+            calls[snps] = earlier[:, snps].T
+        self._calls, self._packed = calls, None
+
+
+class _PackedStore:
+    """Calls that would crowd the memory go to a temporary file, to be mapped when it is whole."""
+
+    def __init__(self, n_rows: int, most_snps: int) -> None:
+        n_bytes, self._n_snps = most_snps * bytes_a_snp(n_rows), 0
+        self._file, self._room = None, PackedCalls.empty(n_rows, 0)
+        if n_bytes <= MOST_OF_MEMORY * limits.available_memory():
+            self._room = PackedCalls.empty(n_rows, most_snps)
+            return
+        folder = tempfile.gettempdir()
+        if n_bytes > (free := shutil.disk_usage(folder).free):
+            raise InputError(
+                f"a table of {n_rows:,} x {most_snps:,} calls needs {n_bytes / 1e6:,.0f} MB, too "
+                f"much for the memory, and {folder} has {free / 1e6:,.0f} MB free; set TMPDIR to a "
+                "folder with more room, or read fewer SNPs."
+            )
+        self._room = replace(self._room, tallies=np.empty((most_snps, 3), np.int64))
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (the mapping outlives any block)
+        weakref.finalize(self, self._file.close)
+
+    def add(self, block: PackedCalls) -> None:
+        places = slice(self._n_snps, self._n_snps + len(block.bits))
+        self._room.tallies[places], self._n_snps = block.tallies, places.stop
+        if self._file is None:
+            self._room.bits[places] = block.bits
+        else:
+            self._file.write(block.bits.data)
+
+    @property
+    def calls(self) -> PackedCalls:
+        calls = self._room.take(slice(self._n_snps))
+        if self._file is None or not self._n_snps:
+            return calls
+        self._file.flush()
+        shape = (self._n_snps, calls.bits.shape[1])
+        return replace(calls, bits=np.asarray(np.memmap(self._file, np.uint8, "r+", shape=shape)))

@@ -15,7 +15,6 @@ import math
 import numpy as np
 
 from pystabs._jit import kernel
-from pystabs._matrix.design import product
 from pystabs._matrix.linalg import dot
 from pystabs._matrix.standardise import constant_within
 from pystabs._typing import Floats, Ints, Mask, Singles
@@ -27,6 +26,7 @@ from pystabs.solvers.path.working_sets import WorkingSets
 MAX_CANCELLATION = 8.0  # A column's mean square over its variance, in a subset.
 MAX_AMPLIFICATION = 40.0  # By whitening.
 ROUNDED_UP = 1.01  # Covers the error of a spread found in single precision.
+CACHED_COLUMNS = 2048  # Their bounds stay in the level 1 cache through all the steps.
 
 
 class Screen:
@@ -55,8 +55,7 @@ class Screen:
         self._means = None if model.fit_intercept else np.empty_like(inverse)
         cancellation = np.ones(len(averaging))
         with np.errstate(all="ignore"):
-            for span, block in model.design.blocks():
-                means, squares = product(averaging, block), product(averaging, block * block)
+            for span, means, squares in model.design.moments(averaging):
                 _invert_spreads(means, squares, span.start, inverse, unsure, cancellation)
                 if self._means is not None:
                     self._means[:, span] = np.abs(means)
@@ -66,7 +65,7 @@ class Screen:
             if model.fit_intercept or model.standardize:
                 self.unscreened &= ~constant_within(model.design, self._rows, unsure)
             if self._means is not None:
-                self._means = (self._means + np.abs(model.design.means())) * inverse * ROUNDED_UP
+                self._means = (self._means + np.abs(model.design.origins())) * inverse * ROUNDED_UP
             self._multipliers = sets.multipliers
             if not model.standardize:
                 spreads = np.where(inverse > 0, ROUNDED_UP / inverse, 0)
@@ -89,8 +88,7 @@ class Screen:
         _normalise(state, residuals, subsets, latest, self._directions, self._sizes, vectors)
         vectors = vectors.reshape(-1, design.n_rows)
         with np.errstate(all="ignore"):
-            for span, block in design.blocks():
-                part = product(vectors, block)
+            for span, part in design.products(vectors):
                 _store(part, subsets, latest, span.start, self._inverse_spreads, self._correlations)
         if sets.whitening:
             for output in range(residuals.shape[1]):
@@ -240,13 +238,14 @@ def _largest_mix(correlations: Singles, mixes: Singles, lengths: Ints, bounds: S
     """Store each column's largest bound over the steps. A NaN stays one, and so clears nothing."""
     for i in range(len(lengths)):
         for output in range(bounds.shape[1]):
-            first, second = correlations[0, i, output], correlations[1, i, output]
-            out = bounds[i, output]
-            for j in range(len(out)):
-                out[j] = 0
-            for step in range(lengths[i]):
-                mix = mixes[i, step, output]
-                a, b, slack = mix[0], mix[1], mix[2]
+            for at in range(0, bounds.shape[2], CACHED_COLUMNS):
+                first, second = correlations[0, i, output, at:], correlations[1, i, output, at:]
+                out = bounds[i, output, at : at + CACHED_COLUMNS]
                 for j in range(len(out)):
-                    value = abs(a * first[j] + b * second[j]) + slack
-                    out[j] = out[j] if value <= out[j] else value
+                    out[j] = 0
+                for step in range(lengths[i]):
+                    mix = mixes[i, step, output]
+                    a, b, slack = mix[0], mix[1], mix[2]
+                    for j in range(len(out)):
+                        value = abs(a * first[j] + b * second[j]) + slack
+                        out[j] = out[j] if value <= out[j] else value
