@@ -63,6 +63,7 @@ class Family(ABC):
     has_intercept: ClassVar[bool] = True
     has_strata: ClassVar[bool] = False  # Whether the likelihood depends on the strata.
     is_overdispersed: ClassVar[bool] = False  # Whether tests always need a sandwich variance.
+    is_collapsible: ClassVar[bool] = True  # Whether an independent cause, left out, biases nothing.
     uses_firth: ClassVar[bool] = False  # Whether tests add Firth's penalty; see `firth_score`.
     # The default q is at most this share of the observations, well before the fits are perfect.
     usual_share: ClassVar[float] = 1 / 2
@@ -153,6 +154,10 @@ class Family(ABC):
     @abstractmethod
     def curvatures(self, outcome: Outcome, predictor: Floats) -> Floats:
         """Return each row's block of the Hessian, or a bound: (predictors, predictors, rows)."""
+
+    def prepared_for(self, outcome: Outcome) -> "Family":
+        """Return a family for many evaluations, in one thread, of this outcome alone."""
+        return self
 
     def start(self, outcome: Outcome) -> Floats:
         """Return intercepts at or near those of the model with no other term."""

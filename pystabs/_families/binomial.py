@@ -48,6 +48,7 @@ class LogisticLoss(NamedTuple):
 class Binomial(Classification, ExponentialFamily):
     name = "binomial"
     model = "logistic"
+    is_collapsible = False
 
     def describe(self) -> str:
         return f"{self.labels[1]} against {self.labels[0]}"

@@ -39,6 +39,7 @@ class Cox(Family):
     error_name = "partial likelihood deviance"
     has_intercept = False
     has_strata = True
+    is_collapsible = False
     self_concordance = 2.0  # It is the range of a change that counts.
 
     def describe(self) -> str:
@@ -102,6 +103,9 @@ class Cox(Family):
     def loss(self, outcome: Outcome) -> PartialLoss:
         return partial_loss(outcome, self.efron)
 
+    def prepared_for(self, outcome: Outcome) -> "Cox":
+        return _SortedOnce(efron=self.efron, prepared=self.loss(outcome))
+
     def _differentiate(
         self, outcome: Outcome, predictor: Floats, columns: Floats | None = None
     ) -> tuple[PartialLoss, Floats, Floats]:
@@ -162,6 +166,16 @@ class Cox(Family):
     def working_response(self, outcome: Outcome) -> Floats:
         """The martingale residuals of the model with no terms."""
         return self.score(outcome, outcome.offset)[0] / outcome.weights
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _SortedOnce(Cox):
+    """Sorting the times costs more than a step of Newton's method."""
+
+    prepared: PartialLoss
+
+    def loss(self, outcome: Outcome) -> PartialLoss:
+        return self.prepared
 
 
 def _events(outcome: Outcome) -> Floats:

@@ -31,6 +31,7 @@ def maximise(
         roots = np.sqrt(outcome.weights)
         target = (outcome.y - outcome.offset[0]) * roots
         return linalg.lstsq((columns * roots).T, target, lapack_driver="gelsy")[0][None]
+    family = family.prepared_for(outcome)
 
     def objective(coefs: Floats) -> float:
         with np.errstate(all="ignore"):  # A trial step may overflow, and is then halved.

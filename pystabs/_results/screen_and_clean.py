@@ -18,6 +18,10 @@ from pystabs._wording import Message
 LEAST_PVALUE = 1e-300  # Where p-values that underflowed to 0 are drawn.
 LOOSEST_PFER = 10  # The largest limit that is drawn, or for which effects are refitted.
 LEVEL = 0.95  # Of the intervals in a summary.
+NARROW = (
+    "; for this outcome the intervals miss more often than that, since a screen that drops one "
+    'signal shrinks the others, and the "quantile" rule is safer'
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -88,10 +92,11 @@ class ScreenAndCleanResult(Result):
         return found + [CHOSEN_FROM_DATA] * is_auto(self.settings["pfer"])
 
     def meanings(self) -> dict[str, str]:
+        is_narrow = not self.record.family.is_collapsible and self.settings["aggregate"] == "bh"
         return {
             "pvalue": f"{self._price()}; it is adjusted for all the tests, and can pass 1",
             "lower": f"the start of a {LEVEL:.0%} interval for the effect, given selection",
-            "upper": "its end",
+            "upper": "its end" + NARROW * is_narrow,
         }
 
     def scale(self) -> Scale:

@@ -27,6 +27,10 @@ class ClusterJob:
             self._job = client.submit(pickle.loads, cloudpickle.dumps(job), pure=False)
         self._client, self._futures = client, [self._job]
 
+    @property
+    def n_threads(self) -> int:
+        return max(sum(self._client.nthreads().values()), 1)
+
     def map(
         self, function: Callable[..., Answer], tasks: Sequence[tuple[Any, ...]]
     ) -> Iterator[Answer]:

@@ -7,7 +7,7 @@ from functools import partial
 from numbers import Real
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
 from pystabs._inputs.dataset import Dataset
@@ -62,6 +62,11 @@ class Runner:
         self.job.cancel(interrupted=error[0] is KeyboardInterrupt)
         if self._cluster:
             self._cluster.close()
+
+    @property
+    def n_workers(self) -> int:
+        """How many tasks can run at once."""
+        return self._cluster.n_threads if self._cluster else int(effective_n_jobs(self._n_jobs))
 
     def map(
         self, function: Callable[..., Answer], tasks: Sequence[tuple[Any, ...]]

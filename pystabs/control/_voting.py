@@ -1,5 +1,7 @@
 """Collecting what each subsample selects along the path, down to a model size."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from pystabs._results.votes import Votes
@@ -15,7 +17,7 @@ from pystabs.control._following import (
     follow,
 )
 from pystabs.control._parallel import Runner
-from pystabs.selectors._contract import Supports
+from pystabs.selectors._contract import PATH_LENGTH, Supports
 
 Q_RULES = ("average", "each", "max")
 
@@ -28,7 +30,6 @@ def collect_votes(
     With `own_grid`, penalties above the last that selects nothing are left out.
     """
     problem = runner.job.problem
-    batches = [slice(at, at + problem.batch_size) for at in range(0, len(rows), problem.batch_size)]
 
     def run(which: list[slice], plan: Plan, bounded: bool) -> list[Followed]:
         return runner.map(follow, [(rows[b], alphas, seeds[b], plan, bounded) for b in which])
@@ -36,7 +37,11 @@ def collect_votes(
     plan = (
         UntilEachPasses(q) if q_rule == "each" else UntilMeanPasses(q, q_rule == "max", len(rows))
     )
+    usual, batches = (_batches(len(rows), problem.batch_size, n) for n in (1, runner.n_workers))
     results = run(batches, plan, own_grid)
+    if batches != usual and max(result.depths.max() for result in results) >= PATH_LENGTH:
+        # Paths that never reach q end at a depth that depends on their batch.
+        batches, results = usual, run(usual, plan, own_grid)
     while True:
         supports, depths, n_unconverged = Followed.joined(results)
         n_steps = int(depths.min())
@@ -55,6 +60,17 @@ def collect_votes(
     stop = votes.first_past(q) + 1
     start = first_change(count_by_step(kept, (len(rows), n_steps))[:, :stop]) - 1 if own_grid else 0
     return votes.between(start, stop), alphas[start:stop], n_unconverged
+
+
+def _batches(n_subsamples: int, size: int, n_workers: int) -> list[slice]:
+    """Return batches of at most this size, and smaller ones if a worker would otherwise have none.
+
+    Solutions are optimal whatever shares their batch, so this changes the time and not the votes.
+    """
+    ends = [*range(0, n_subsamples, size), n_subsamples]
+    if (n_batches := min(n_workers, n_subsamples)) >= len(ends):
+        ends = [n_subsamples * k // n_batches for k in range(n_batches + 1)]
+    return [slice(*pair) for pair in pairwise(ends)]
 
 
 def _held_at_last_fitting_model(supports: Supports, depths: Ints, q: float) -> tuple[Supports, int]:

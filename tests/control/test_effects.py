@@ -143,6 +143,13 @@ def test_the_ends_of_a_skewed_interval_are_those_of_the_profile_likelihood(effec
         assert np.sqrt(ratio(end)) == pytest.approx(stats.norm.isf(0.0015), abs=0.12)
 
 
+def test_the_summary_says_where_intervals_are_too_narrow():
+    for family, rule in (("binomial", "bh"), ("binomial", "quantile"), ("gaussian", "bh")):
+        analysis = ScreenAndClean(Lasso(family=family), n_splits=2, cv=2, aggregate=rule)
+        printout = " ".join(str(analysis.set_params(random_state=0).fit(X, CASE)).split())
+        assert ("miss more often" in printout) == ((family, rule) == ("binomial", "bh"))
+
+
 def test_all_intervals_cover_at_once_at_their_level():
     truth, misses = np.r_[1, -1, np.zeros(18)], 0
     for seed in range(60):

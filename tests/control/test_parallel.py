@@ -30,6 +30,30 @@ def test_threads_change_nothing(method, selector):
     assert not one.equals(method(selector, random_state=4).fit(X, y).summary())
 
 
+@pytest.mark.parametrize("q_rule", ["average", "each", "max"])
+@pytest.mark.parametrize("selector", [Lasso(weakness=0.5), SIOL(4)], ids=repr)
+def test_many_workers_all_get_work_and_change_nothing(selector, q_rule, monkeypatch):
+    method = StabilitySelection(selector, q_rule=q_rule, random_state=3)
+    counts, run = [], _parallel.Runner.map
+    expected = method.fit(X, y).stability_path_
+
+    def counting(runner, function, tasks):
+        counts.append(len(tasks))
+        return run(runner, function, tasks)
+
+    monkeypatch.setattr(_parallel.Runner, "map", counting)
+    np.testing.assert_array_equal(method.set_params(n_jobs=32).fit(X, y).stability_path_, expected)
+    assert counts[0] == 32
+
+
+@pytest.mark.filterwarnings("ignore::pystabs.InputWarning")
+def test_many_workers_change_nothing_where_q_is_never_reached():
+    copies = np.tile(np.asarray(X)[:, :3], 20)
+    one, many = (StabilitySelection(q=6, random_state=3, n_jobs=n).fit(copies, y) for n in (1, 32))
+    np.testing.assert_array_equal(one.alphas_, many.alphas_)
+    np.testing.assert_array_equal(one.stability_path_, many.stability_path_)
+
+
 def test_an_unseeded_fit_records_a_seed_that_repeats_it():
     first = StabilitySelection().fit(X, y)
     assert first.summary().equals(StabilitySelection(random_state=first.seed_).fit(X, y).summary())

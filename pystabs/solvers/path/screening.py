@@ -247,5 +247,4 @@ def _largest_mix(correlations: Singles, mixes: Singles, lengths: Ints, bounds: S
                     mix = mixes[i, step, output]
                     a, b, slack = mix[0], mix[1], mix[2]
                     for j in range(len(out)):
-                        value = abs(a * first[j] + b * second[j]) + slack
-                        out[j] = out[j] if value <= out[j] else value
+                        out[j] = np.maximum(out[j], abs(a * first[j] + b * second[j]) + slack)
