@@ -12,7 +12,7 @@ from pystabs._families import FAMILIES
 from validation.verdicts import count_interval, verdict
 
 N_ROWS, N_FEATURES = 100, 100
-CONTROLS = {
+CONTROLS: dict[str, tuple[type, dict[str, float]]] = {
     "Stability selection": (StabilitySelection, {"pfer": 1}),
     "Screen and clean": (ScreenAndClean, {"pfer": 0.05, "cv": 5}),
     "Regions": (RegionSelection, {"pfer": 0.1}),

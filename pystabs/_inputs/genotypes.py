@@ -28,9 +28,9 @@ Snps = ArrayLike | slice
 class _UnpackedOnDemand:
     """A field that may hold packed calls. Once read it keeps the array, which can be changed."""
 
-    def __get__(self, genotypes: Any, owner: type) -> NDArray[np.int8 | np.float32]:
+    def __get__(self, genotypes: Any, owner: type) -> Any:
         if genotypes is None:
-            raise AttributeError("calls")  # Tells the data class that there is no default.
+            return self
         held = vars(genotypes)
         if _is_packed(genotypes):
             require_memory(math.prod(genotypes.shape), "An array of these calls")
@@ -78,7 +78,7 @@ class Genotypes:
     {'chr1:10-20': [0, 1], 'chr1:30-30': [2]}
     """
 
-    calls: _UnpackedOnDemand = _UnpackedOnDemand()
+    calls: NDArray[np.int8 | np.float32]
     samples: pd.Index
     snps: pd.DataFrame
     fid_iid: Sequence[tuple[str, str]] = ()
@@ -183,6 +183,9 @@ class Genotypes:
 
     def __repr__(self) -> str:
         return f"Genotypes({self.shape[0]:,} samples x {self.shape[1]:,} SNPs)"
+
+
+Genotypes.calls = _UnpackedOnDemand()  # type: ignore[assignment]
 
 
 def stored_calls(genotypes: Genotypes) -> Any:

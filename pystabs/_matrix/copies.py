@@ -4,7 +4,7 @@ import numpy as np
 
 from pystabs._matrix.design import BLOCK_CELLS, Design
 from pystabs._matrix.standardise import standardised
-from pystabs._typing import Floats, Ints
+from pystabs._typing import Floats, Ints, Singles
 
 N_PROBES = 8  # Unrelated columns are all but never parallel in this many dimensions.
 
@@ -50,7 +50,7 @@ class Fingerprints:
         return columns[np.abs(correlations) > 1 - 1e-11]
 
 
-def _unit_columns(prints: Floats) -> Floats:
+def _unit_columns(prints: Floats | Singles) -> Floats:
     with np.errstate(all="ignore"):
         scaled = prints / np.abs(prints).max(axis=0)
         return (scaled / np.linalg.norm(scaled, axis=0)).astype(np.float32)

@@ -46,7 +46,7 @@ class PackedDesign(Design):
         return (n_terms + 16) * 2.0**-24
 
     def origins(self) -> Floats:
-        return 2.0 * self.matrix.is_flipped
+        return np.where(self.matrix.is_flipped, 2.0, 0.0)
 
     def count_missing(self) -> int:
         return int(self.matrix.n_missing.sum())
@@ -131,10 +131,11 @@ def _add_fills(
     while n_waiting:
         n_served, n_waiting = n_waiting, 0
         for k in range(n_served):
-            j, left = np.int64(snps[k]), gaps[k]
-            _add_rows(sums, j, sums, j, fills[j], rows, (np.int64(trailing_zeros(left)) // 2,))
+            snp, left = np.int64(snps[k]), gaps[k]
+            row = np.int64(_trailing_zeros(left)) // 2
+            _add_rows(sums, snp, sums, snp, fills[snp], rows, (row,))
             left &= left - np.uint64(1)
-            snps[n_waiting], gaps[n_waiting] = j, left
+            snps[n_waiting], gaps[n_waiting] = snp, left
             n_waiting += left != 0
 
 
@@ -150,8 +151,7 @@ def _tabulate(rows: Singles, values: Singles, table: Singles) -> None:
                 _add_rows(table, code * known + lower, table, lower, values[code], rows, (place,))
 
 
-@intrinsic
-def _add_rows(
+def _code_to_add_rows(
     _: Any, out: Any, i: Any, base: Any, j: Any, scale: Any, table: Any, rows: Any
 ) -> Any:
     """Set ``out[i] = base[j] + scale * table[rows].sum(axis=0)``, for rows of LANES singles.
@@ -176,3 +176,8 @@ def _add_rows(
         builder.store(total, address(0, arguments[1]), align=4)
 
     return types.void(out, types.int64, base, types.int64, types.float32, table, rows), generate
+
+
+# Kernels call these without the compiler's first argument, which their types cannot say.
+_add_rows: Any = intrinsic(_code_to_add_rows)
+_trailing_zeros: Any = trailing_zeros

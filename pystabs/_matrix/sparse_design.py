@@ -22,15 +22,15 @@ class SparseDesign(Design):
     def rows(self, which: Mask) -> sparse.csc_array:
         return self.matrix[which].astype(np.float64)
 
-    def columns(self, which: Ints | slice) -> Floats:
-        return self.matrix[:, which].T.astype(np.float64).toarray()
-
     def _read(self, which: Ints | slice) -> NDArray[np.number]:
         return self.matrix[:, which].toarray(order="F")
 
 
 class ThinDesign(SparseDesign):
     """One that is mostly empty. Products centre only the columns that are over half full."""
+
+    def columns(self, which: Ints | slice) -> Floats:
+        return self.matrix[:, which].T.astype(np.float64).toarray()
 
     def origins(self) -> Floats:
         is_full = 2 * np.diff(self.matrix.indptr) > self.n_rows

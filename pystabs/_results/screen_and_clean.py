@@ -72,8 +72,8 @@ class ScreenAndCleanResult(Result):
         if not self.n_selected or self.record.audited_pfer is not None:
             return ""
         return Message(
-            "The limit may fail when screened features have close neighbours, which are selected "
-            "where a screen misses the true one; {regions} allows for that.",
+            "The limit and the intervals may fail when screened features have close neighbours, "
+            "which are selected where a screen misses the true one; {regions} allows for that.",
             regions=REGIONS,
         )
 

@@ -100,7 +100,7 @@ class TestPlink:
         def refuse_copy(*_):
             pytest.fail("The calls were copied.")
 
-        monkeypatch.setattr("pystabs.io._join.require_memory", refuse_copy)
+        monkeypatch.setattr("pystabs.io._join.with_rows", refuse_copy)
         found = table(f"{SELECT} {flags} --responses y.csv --groups 5").astype({"chromosome": str})
         selector = kind(genotypes.windows(5, step))
         expected = StabilitySelection(selector, n_subsamples=20, random_state=1)

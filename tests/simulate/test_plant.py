@@ -9,7 +9,7 @@ from scipy import sparse, stats
 from pystabs import InputError
 from pystabs._families import DEFAULT
 from pystabs._inputs.genotypes import Genotypes
-from pystabs._matrix.design import Design
+from pystabs._matrix.kinds import design_of
 from pystabs._matrix.packed import MISSING_CALL
 from pystabs.simulate import design, paper_groups, plant
 from pystabs.simulate._response import choose_columns, draw_response
@@ -98,7 +98,7 @@ def test_genotypes_keep_their_names_and_missing_calls_take_the_mean():
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_array, sparse.csr_array])
 def test_a_response_is_drawn_without_copying_the_matrix(form):
     rng = np.random.default_rng(0)
-    X = Design(form(rng.integers(0, 3, (400, 5000), dtype=np.int8)))
+    X = design_of(form(rng.integers(0, 3, (400, 5000), dtype=np.int8)))
     varies = X.varying()
     tracemalloc.start()
     columns = choose_columns(varies, None, 5, rng)

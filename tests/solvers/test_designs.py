@@ -85,6 +85,8 @@ def test_a_thin_matrix_selects_what_its_dense_form_does(selector):
     rng = np.random.default_rng(0)
     X = thin_matrix(rng, 150)
     y = X[:, 0] - 1e6 + 4 * X[:, 20] - 4 * X[:, 70] + rng.normal(size=150) > 0
+    if not selector.fit_intercept:  # So large a mean would be all that is ever picked.
+        X[:, 0] -= 1e6 - 3
     method = StabilitySelection(selector, q=9, n_subsamples=20, random_state=0)
     expected = method.fit(X, y).stability_path_
     assert expected.any()

@@ -1,6 +1,6 @@
 from pystabs import RegionSelection, StabilitySelection
 from tests.needs_formats import needs_library, needs_programs
-from validation.benchmarks import comparison, formats, main, regions
+from validation.benchmarks import comparison, formats, main, regions, structure
 from validation.benchmarks.workloads import Workloads
 
 
@@ -35,6 +35,13 @@ def test_memory_is_given_against_that_of_a_bed_file(monkeypatch):
     monkeypatch.setattr(formats, "in_new_process", lambda read, path: (read(path), next(peaks)))
     rows = list(formats.reading(Workloads(None, tiny=True)))
     assert [(row[0], row[3]) for row in rows[1:]] == [("calls.bed", "1.00"), ("calls.pgen", "1.15")]
+
+
+def test_structure_is_timed_against_the_plain_job(monkeypatch):
+    seconds = iter([6, 2, 3, 2, 1, 4])
+    monkeypatch.setattr(structure, "warm_median", lambda work, repeats: work() and next(seconds))
+    rows = list(structure.against_plain(Workloads(None, tiny=True), 1))
+    assert [row[-1] for row in rows[1:]] == ["3", "1.5", "0.25"]
 
 
 def test_regions_are_timed_against_stability_selection_and_susie(monkeypatch):

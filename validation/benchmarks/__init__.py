@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from validation.benchmarks import comparison, formats, regions, scale
+from validation.benchmarks import comparison, formats, regions, scale, structure
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
@@ -16,9 +16,11 @@ PARTS = (
     "regions",
     "families",
     "dense",
+    "structure",
     "audit",
     "threads",
     "genome",
+    "cohort",
     "formats",
     "traits",
     "compile",
@@ -46,9 +48,11 @@ def main(argv: list[str]) -> int:
         "regions": lambda: regions.against_others(workloads, Peers(None), options.repeats),
         "families": lambda: comparison.families(workloads, Peers(None), options.repeats),
         "dense": lambda: comparison.dense_paths(workloads, options.repeats),
+        "structure": lambda: structure.against_plain(workloads, options.repeats),
         "audit": lambda: comparison.audit_cost(workloads, Peers(None), options.repeats),
         "threads": lambda: comparison.threads_and_memory(workloads, options.repeats),
         "genome": lambda: scale.genome(workloads),
+        "cohort": lambda: scale.cohort(workloads),
         "formats": lambda: formats.reading(workloads),
         "traits": lambda: scale.many_traits(workloads),
         "compile": scale.compiling,

@@ -47,6 +47,16 @@ def genome(workloads: Workloads) -> Table:
         yield [f"Regions, {n_rows:,} x {n_snps:,}", f"{taken:.3g}", f"{peak:.0f}"]
 
 
+def cohort(workloads: Workloads) -> Table:
+    yield ["Job", "Seconds", "Peak memory, MB"]
+    n_rows, n_snps, q = (200, 1000, 10) if workloads.tiny else (20_000, 200_000, 100)
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "cohort.bed"
+        in_new_process(_write_genome, path, n_rows, n_snps)
+        taken, peak = in_new_process(_select_in_genome, path, q)
+        yield [f"Lasso stability, {n_rows:,} x {n_snps:,}, q = {q}", f"{taken:.3g}", f"{peak:.0f}"]
+
+
 def many_traits(workloads: Workloads) -> Table:
     yield ["Job", "Seconds", "Peak memory, MB"]
     n_traits = 20 if workloads.tiny else 300
@@ -92,7 +102,7 @@ def _genome_job(path: Path, method: type, **settings: int) -> Callable[[], objec
     causal = genotypes.to_frame(np.s_[:: genotypes.shape[1] // 20]).fillna(0).to_numpy()
     y = simulate.plant(causal, 20, snr=2, random_state=0).y
     estimator = method(random_state=0, progress=False, **settings)
-    method().fit(causal, y)  # Loads the kernels.
+    method().fit(genotypes.take(np.s_[:200]), y)  # Loads the kernels.
     return partial(estimator.fit, genotypes, y)
 
 
