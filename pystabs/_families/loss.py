@@ -4,17 +4,13 @@ A family's loss, which is minus its log likelihood summed over the rows, is a na
 methods below. It holds the outcome on one subset of the rows, and its own scratch space.
 """
 
-import math
 from typing import Protocol
 
-import numpy as np
-
-from pystabs._jit import kernel, method, subroutine
+from pystabs._jit import kernel, method
 from pystabs._typing import Floats
 
 # Fitted variances are kept above this, so that a Newton step stays finite under separation.
 LEAST_VARIANCE = 1e-10
-_TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 
 
 class Loss(Protocol):
@@ -61,17 +57,3 @@ def differentiate(
         linearise(loss)
     for j in range(len(columns)):
         apply_root(loss, columns[j], weighted[j])
-
-
-@subroutine
-def exp(x: float) -> float:
-    """The exponential of x, kept within exp(700) of 1. Unlike the library's, it vectorises.
-
-    With x = k log 2 + r, it is 2**k times a Taylor series in r, which errs by under 2e-16.
-    """
-    x = min(max(x, -700.0), 700.0)
-    k = np.floor(x * (1 / math.log(2)) + 0.5)
-    r, series = x - k * math.log(2), 0.0
-    for coefficient in _TAYLOR:
-        series = series * r + coefficient
-    return series * np.int64((np.int32(k) + 1023) << 52).view(np.float64)

@@ -17,7 +17,8 @@ from scipy.special import log_softmax, softmax
 
 from pystabs._families.base import GUMBEL_DEVIATION, Numbers, Outcome, Reading
 from pystabs._families.classes import Classification, listed
-from pystabs._families.loss import LEAST_VARIANCE, exp
+from pystabs._families.loss import LEAST_VARIANCE
+from pystabs._matrix.elementary import exp
 from pystabs._typing import Floats
 from pystabs._wording import Message
 from pystabs.errors import InputError

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from scipy.special import gammaln, kl_div, xlogy
 
 from pystabs._families.base import ExponentialFamily, Numbers, Outcome, Reading
-from pystabs._families.loss import LEAST_VARIANCE, exp
+from pystabs._families.loss import LEAST_VARIANCE
+from pystabs._matrix.elementary import exp
 from pystabs._typing import Floats, Mask
 from pystabs._wording import Message
 from pystabs.errors import InputError

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pystabs._families.base import Outcome
-from pystabs._families.loss import exp
 from pystabs._jit import span
+from pystabs._matrix.elementary import exp
 from pystabs._typing import Floats
 
 _ONE = np.uint64(1)  # Unsigned indices spare numba its test for negative ones.

@@ -5,9 +5,9 @@ import pytest
 from scipy.linalg import sqrtm
 
 from pystabs import GroupLasso, InputWarning, Lasso, StabilitySelection
-from pystabs._families.loss import exp
 from pystabs._inputs.dataset import prepare
 from pystabs._jit import kernel
+from pystabs._matrix.elementary import exp, log
 from pystabs.selectors._binding import bind
 from tests.families.cases import FAMILIES, LIKELIHOODS, data, residuals, study
 
@@ -145,6 +145,12 @@ def test_counts_may_be_of_any_size(scale):
     expected = Lasso(0.1, family="poisson").fit(X, y, sample_weight=weights)
     fitted = Lasso(0.1 * scale, family="poisson").fit(X, scale * y, sample_weight=weights)
     np.testing.assert_allclose(fitted.coef_, expected.coef_, atol=1e-7)
+
+
+def test_the_vectorised_logarithm_is_exact_to_rounding():
+    compiled, rng = kernel(lambda x: log(x)), np.random.default_rng(0)
+    for x in [1.0, 1 - 1e-12, 2**0.5, *10 ** rng.uniform(-300, 300, 99), *rng.uniform(0.4, 3, 99)]:
+        assert compiled(x) == pytest.approx(np.log(x), rel=1e-15, abs=0)
 
 
 def test_the_vectorised_exponential_is_exact_to_rounding():

@@ -11,10 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pystabs._jit import kernel, span, subroutine
+from pystabs._matrix.elementary import exp, log
+from pystabs._matrix.linalg import subtract_rows
 from pystabs._typing import Floats, Ints
 
 EMPTY = -1
 NEGLIGIBLE = 25.0  # A choice whose log weight is this far below the best is never drawn.
+LANES = 64  # Units whose Cholesky factors are made side by side, so that the loops vectorise.
 
 
 class Model(NamedTuple):
@@ -39,7 +42,10 @@ class State(NamedTuple):
     blocks: Floats  # (widest, columns) [lag, j] is what is left of the product of j and j - lag
     scores: Floats  # (responses, columns)
     left: Floats  # (1,) the residual sum of squares
-    factor: Floats  # Room for one unit's Cholesky factor, with a row more for each response.
+    factor: Floats  # Room for LANES Cholesky factors, each with a row more for each response.
+    lanes: Floats  # (3, LANES) room for their ridges, log determinants and explained squares
+    places: Ints  # 0, 1, 2 and so on
+    shares: Floats  # Room for a number for each column held.
     weights: Floats  # Room for a weight for each unit or size, and one for the empty slot.
     chances: Floats  # Each unit's chance of being drawn, summed over all steps.
 
@@ -59,7 +65,10 @@ def empty_state(model: Model, n_slots: int) -> State:
         blocks=blocks,
         scores=model.gram[:, n_columns:].T.copy(),
         left=np.ones(1),
-        factor=np.zeros((widest + width - n_columns, widest)),
+        factor=np.zeros((widest + width - n_columns, widest, LANES)),
+        lanes=np.zeros((3, LANES)),
+        places=np.arange(most),
+        shares=np.zeros(most),
         weights=np.zeros(max(len(model.starts), len(model.variances))),
         chances=np.zeros(len(model.starts) - 1),
     )
@@ -78,12 +87,9 @@ def sweep(
         for slot in range(len(slots)):
             unit, slots[slot] = slots[slot], EMPTY
             if unit != EMPTY:
-                for _ in range(model.starts[unit + 1] - model.starts[unit]):
+                for _ in range(_width(model, unit)):
                     _drop_oldest(state)
-            for size in range(len(model.variances)):
-                weights[size] = model.log_shares[size]
-                if unit != EMPTY:
-                    weights[size] += _log_bayes_factor(model, state, unit, model.variances[size])
+            _weigh_sizes(model, state, unit)
             sizes[slot] = _draw(weights, len(model.variances), uniforms[turn, slot, 0])
             variance = model.variances[sizes[slot]]
             _weigh_units(model, state, variance)
@@ -121,40 +127,78 @@ def _add_prior(model: Model, slots: Ints, weights: Floats) -> None:
 def _weigh_units(model: Model, state: State, variance: float) -> None:
     n_units = len(model.starts) - 1
     if len(state.blocks) > 1 or len(state.scores) > 1:
-        for unit in range(n_units):
-            state.weights[unit] = _log_bayes_factor(model, state, unit, variance)
+        unit = 0
+        while unit < n_units:
+            width, count = _width(model, unit), 1
+            while count < min(LANES, n_units - unit) and _width(model, unit + count) == width:
+                count += 1
+            for lane in range(count):
+                state.lanes[0, lane] = _ridge(state, width, variance)
+            _log_bayes_factors(model, state, unit, width, state.weights[unit : unit + count])
+            unit += count
         return
-    # The same for single columns and one response, which is four times as fast.
+    # The same for single columns and one response, which need no factors.
     ridge, squares, scores, left = 1 / variance, state.blocks[0], state.scores[0], state.left[0]
     for j in span(0, n_units):
         pivot = max(squares[j], 0.0) + ridge
         kept = max(1 - scores[j] * scores[j] / (pivot * left), 1e-300)
-        state.weights[j] = -0.5 * (math.log(variance * pivot) + model.freedom * math.log(kept))
+        state.weights[j] = -0.5 * (log(variance * pivot) + model.freedom * log(kept))
 
 
 @subroutine
-def _log_bayes_factor(model: Model, state: State, unit: int, variance: float) -> float:
-    """Return how much more likely the responses are with this unit added."""
-    first, width = model.starts[unit], model.starts[unit + 1] - model.starts[unit]
-    factor, ridge = state.factor, _ridge(state, width, variance)
-    log_determinant = explained = 0.0
+def _weigh_sizes(model: Model, state: State, unit: int) -> None:
+    weights = state.weights[: len(model.variances)]
+    for size in range(len(weights)):
+        weights[size] = 0.0
+    if unit != EMPTY:
+        for size in range(len(weights)):
+            state.lanes[0, size] = _ridge(state, _width(model, unit), model.variances[size])
+        _log_bayes_factors(model, state, unit, np.int64(0), weights)
+    for size in range(len(weights)):
+        weights[size] += model.log_shares[size]
+
+
+@subroutine
+def _log_bayes_factors(model: Model, state: State, unit: int, stride: int, out: Floats) -> None:
+    """Write how much more likely the responses are with each lane's columns added.
+
+    The first lane has this unit's columns, and each of the others lies `stride` further on.
+    """
+    first, width, factor = model.starts[unit], _width(model, unit), state.factor
+    ridges, log_determinants, explained = state.lanes[0], state.lanes[1], state.lanes[2]
+    for lane in span(0, len(out)):
+        log_determinants[lane] = explained[lane] = 0.0
     for i in range(width + len(state.scores)):
         for j in range(min(i + 1, width)):
-            is_column = i < width
-            value = (
-                state.blocks[i - j, first + i] if is_column else state.scores[i - width, first + j]
-            )
-            for k in range(j):
-                value -= factor[i, k] * factor[j, k]
-            if i == j:
-                value = max(value, 0.0) + ridge
-                log_determinant += math.log(value / ridge)
-                factor[i, i] = 1 / math.sqrt(value)
+            own, inverses = factor[i, j], factor[j, j]
+            if i < width:
+                given = state.blocks[i - j, first + i :]
             else:
-                factor[i, j] = value * factor[j, j]
-                explained += 0.0 if is_column else factor[i, j] ** 2
-    kept = max(1 - explained / state.left[0], 1e-300)
-    return -0.5 * (len(state.scores) * log_determinant + model.freedom * math.log(kept))
+                given = state.scores[i - width, first + j :]
+            for lane in span(0, len(out)):
+                own[lane] = given[lane * np.uint64(stride)]
+            for k in range(j):
+                left, right = factor[i, k], factor[j, k]
+                for lane in span(0, len(out)):
+                    own[lane] -= left[lane] * right[lane]
+            if i == j:
+                for lane in span(0, len(out)):
+                    pivot = max(own[lane], 0.0) + ridges[lane]
+                    log_determinants[lane] += log(pivot / ridges[lane])
+                    own[lane] = 1 / math.sqrt(pivot)
+            else:
+                for lane in span(0, len(out)):
+                    own[lane] *= inverses[lane]
+                    explained[lane] += (i >= width) * own[lane] * own[lane]
+    n_responses, total = len(state.scores), state.left[0]
+    for lane in span(0, len(out)):
+        kept = max(1 - explained[lane] / total, 1e-300)
+        out[lane] = -0.5 * (n_responses * log_determinants[lane] + model.freedom * log(kept))
+
+
+@subroutine
+def _width(model: Model, unit: int) -> int:
+    return model.starts[unit + 1] - model.starts[unit]
 
 
 @subroutine
@@ -171,10 +215,9 @@ def _add(model: Model, state: State, unit: int, variance: float) -> None:
         row, products = state.rows[at], model.gram[column]
         for j in span(0, len(row)):
             row[j] = products[j]
-        for earlier in state.rows[:at]:
-            share = earlier[column]
-            for j in span(0, len(row)):
-                row[j] -= share * earlier[j]
+        for earlier in range(at):
+            state.shares[earlier] = state.rows[earlier, column]
+        subtract_rows(row, state.rows, state.places, state.shares, at)
         pivot = math.sqrt(max(row[column], 0.0) + _ridge(state, stop - first, variance))
         for j in span(0, len(row)):
             row[j] *= 1 / pivot
@@ -219,8 +262,9 @@ def _draw(weights: Floats, count: int, uniform: float) -> int:
     best, total = -np.inf, 0.0
     for at in range(count):
         best = max(best, weights[at])
-    for at in range(count):
-        weights[at] = math.exp(weights[at] - best) if weights[at] > best - NEGLIGIBLE else 0.0
+    for at in span(0, count):
+        weights[at] = exp(max(weights[at] - best, -NEGLIGIBLE)) * (weights[at] > best - NEGLIGIBLE)
+    for at in span(0, count):
         total += weights[at]
     for j in span(0, count):
         weights[j] *= 1 / total
