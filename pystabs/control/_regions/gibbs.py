@@ -159,7 +159,9 @@ def _weigh_sizes(model: Model, state: State, unit: int) -> None:
 
 
 @subroutine
-def _log_bayes_factors(model: Model, state: State, unit: int, stride: int, out: Floats) -> None:
+def _log_bayes_factors(
+    model: Model, state: State, unit: int, stride: int | np.int64, out: Floats
+) -> None:
     """Write how much more likely the responses are with each lane's columns added.
 
     The first lane has this unit's columns, and each of the others lies `stride` further on.
