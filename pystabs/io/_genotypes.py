@@ -31,7 +31,7 @@ def read_genotypes(
 ) -> Genotypes:
     """Read VCF, BCF, PLINK's .bed, .pgen, .raw or .traw, BGEN, or a cross in R/qtl's CSV.
 
-    The calls are streamed into one array, at one byte a call or four a dosage. The binary formats
+    The calls are streamed into memory, a large file at two bits a call. The binary formats
     and VCF each need a library; ``pip install "pystabs[genotypes]"`` brings them all.
 
     Parameters
