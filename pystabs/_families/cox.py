@@ -104,7 +104,7 @@ class Cox(Family):
         return partial_loss(outcome, self.efron)
 
     def prepared_for(self, outcome: Outcome) -> "Cox":
-        return _SortedOnce(efron=self.efron, prepared=self.loss(outcome))
+        return _SortedOnce(prepared=self.loss(outcome))
 
     def _differentiate(
         self, outcome: Outcome, predictor: Floats, columns: Floats | None = None

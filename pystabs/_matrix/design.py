@@ -18,6 +18,11 @@ SUMMED_ROWS = 1024  # Longer sums are split, so that their rounding error has a 
 Part = TypeVar("Part")
 
 
+def slices(length: int, size: int) -> list[slice]:
+    """Return consecutive slices of this size that cover the length."""
+    return [slice(at, at + size) for at in range(0, length, size)]
+
+
 class Design:
     """A read-only matrix that gives exact columns, and quick approximate products with all.
 
@@ -31,7 +36,7 @@ class Design:
         self.missing = missing
         self.n_rows, self.n_columns = matrix.shape
         width = max(BLOCK_CELLS // self.n_rows, 16)
-        self.spans = [slice(at, at + width) for at in range(0, self.n_columns, width)]
+        self.spans = slices(self.n_columns, width)
         self._means: dict[int, Floats] = {}
         self._blocks: dict[int, Singles] = {}
         self.abandoned = False  # Stops other threads partway through a long pass.

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pystabs._jit import kernel, span
+from pystabs._matrix.design import BLOCK_CELLS, slices
 from pystabs._typing import Ints, Mask
 
 MISSING_CALL = -127
 NO_CALL = 3  # Its two bits.
 WORD_CALLS = 32  # In 64 bits. Each SNP is padded with zeros to whole words.
-_BLOCK_CELLS = 2**22
 
 Calls = NDArray[np.int8]
 Bytes = NDArray[np.uint8]
@@ -80,9 +80,9 @@ class PackedCalls:
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, tuple):
             return self.take(key[1]).unpacked()[key[0]]
-        rows, step = np.arange(self.n_rows)[key], max(_BLOCK_CELLS // self.n_rows, 1)
+        rows, step = np.arange(self.n_rows)[key], max(BLOCK_CELLS // self.n_rows, 1)
         kept = self.empty(len(rows), len(self.bits))
-        for snps in (slice(at, at + step) for at in range(0, len(self.bits), step)):
+        for snps in slices(len(self.bits), step):
             _pack(self[:, snps].T.take(rows, axis=1), kept.bits[snps], kept.tallies[snps])
         return kept
 
@@ -104,7 +104,7 @@ def _pack(calls: Calls, bits: Bytes, tallies: Ints) -> None:
         tallies[j, 0], tallies[j, 1], tallies[j, 2] = flipped, minor_copies, n_missing
         for at in span(0, n_rows // 4):
             byte = 0
-            for place in range(4):
+            for place in range(4):  # With a subroutine for the code, this takes thrice as long.
                 call = own[np.uint64(4 * np.int64(at) + place)]
                 byte |= (NO_CALL if call < 0 else 2 - call if flipped else call) << 2 * place
             out[at] = byte

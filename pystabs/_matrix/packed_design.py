@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from pystabs._jit import kernel, subroutine
-from pystabs._matrix.design import Design
+from pystabs._matrix.design import Design, slices
 from pystabs._matrix.packed import MISSING_CALL, WORD_CALLS, PackedCalls
 from pystabs._typing import Floats, Singles
 
@@ -62,7 +62,7 @@ class PackedDesign(Design):
             yield tile, means, self._sums(lanes, tile, power=2)[: len(weights)]
 
     def _tiles(self) -> Iterator[slice]:
-        return self._unless_abandoned(slice(at, at + TILE) for at in range(0, self.n_columns, TILE))
+        return self._unless_abandoned(slices(self.n_columns, TILE))
 
     def _in_lanes(self, vectors: Singles) -> Singles:
         """Return the vectors padded with zeros, in the shape (sets, rows, LANES)."""

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from pystabs._matrix.design import Design
+from pystabs._matrix.design import Design, slices
 from pystabs._typing import Floats, Ints, Mask, Singles
 
-MOST_FILLED = 0.15  # Above about this share, dense products are the quicker.
+# Dense products are the quicker from about 0.1 where their blocks are kept, and else past 0.25.
+MOST_FILLED = 0.15
 TILE = 2**13  # Columns in one product, so that its result stays in the cache.
 
 
@@ -52,8 +53,7 @@ class ThinDesign(SparseDesign):
         ones = sparse.csr_array(np.ones((1, self.n_rows)))
         shifts = sparse.csr_array(self.origins()[:, None]) @ ones
         columns = sparse.csr_array(self.matrix.T.astype(np.float64) - shifts)
-        tiles = (slice(at, at + TILE) for at in range(0, self.n_columns, TILE))
-        return [(tile, columns[tile]) for tile in tiles]
+        return [(tile, columns[tile]) for tile in slices(self.n_columns, TILE)]
 
 
 def _product(vectors: Singles, columns: sparse.csr_array) -> Singles:

@@ -137,12 +137,13 @@ def _deviances(
     """
     X, training = np.vstack([np.ones(len(outcome.y)), fixed, X]), outcome.on(np.arange(n))
     ridges = np.append(INTERCEPT_RIDGE, np.full(len(X) - 1, RIDGE))
+    on_all, on_training = family.prepared_for(outcome), family.prepared_for(training)
     coefs, errors = null_coefs(family, training, len(X)), np.empty(len(supports))
     for step, support in enumerate(supports):
         used = np.append(np.ones(1 + len(fixed), bool), support)
         coefs[:, ~used] = 0
-        coefs[:, used] = maximise(family, training, X[used, :n], ridges[used], coefs[:, used])
+        coefs[:, used] = maximise(on_training, training, X[used, :n], ridges[used], coefs[:, used])
         predictor = outcome.offset + coefs @ X
-        errors[step] = family.deviance(outcome, predictor)
-        errors[step] -= family.deviance(training, predictor[:, :n])
+        errors[step] = on_all.deviance(outcome, predictor)
+        errors[step] -= on_training.deviance(training, predictor[:, :n])
     return errors

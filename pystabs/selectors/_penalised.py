@@ -17,7 +17,6 @@ from pystabs.solvers.path.batch import PathBatch
 from pystabs.solvers.path.model import Model, Solutions
 from pystabs.solvers.path.penalty import Penalty
 
-# Batches depend on the data alone, so that results cannot depend on the number of workers.
 BATCH_SIZE = 25
 SMALL_CELLS = 2**18  # Up to here the interpreter is the cost, and batches are twice as large.
 BATCH_CELLS = 7_500_000  # The most gradients that a batch holds, which keeps a genome within 2 GB.

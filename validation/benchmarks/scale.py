@@ -34,13 +34,7 @@ def genome(workloads: Workloads) -> Table:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "genome.bed"
         for width in (n_snps // 10, n_snps):
-            in_new_process(_write_genome, path, n_rows, width)
-            taken, peak = in_new_process(_select_in_genome, path, q)
-            yield [
-                f"Lasso stability, {n_rows:,} x {width:,} from PLINK, q = {q}",
-                f"{taken:.3g}",
-                f"{peak:.0f}",
-            ]
+            yield _lasso_on_new_genome(path, n_rows, width, q)
         taken, _ = in_new_process(_interrupt, path, q)
         yield ["The same on two threads: from Ctrl-C until both have stopped", f"{taken:.2g}", ""]
         taken, peak = in_new_process(_find_regions, path)
@@ -51,10 +45,14 @@ def cohort(workloads: Workloads) -> Table:
     yield ["Job", "Seconds", "Peak memory, MB"]
     n_rows, n_snps, q = (200, 1000, 10) if workloads.tiny else (20_000, 200_000, 100)
     with TemporaryDirectory() as folder:
-        path = Path(folder) / "cohort.bed"
-        in_new_process(_write_genome, path, n_rows, n_snps)
-        taken, peak = in_new_process(_select_in_genome, path, q)
-        yield [f"Lasso stability, {n_rows:,} x {n_snps:,}, q = {q}", f"{taken:.3g}", f"{peak:.0f}"]
+        yield _lasso_on_new_genome(Path(folder) / "cohort.bed", n_rows, n_snps, q)
+
+
+def _lasso_on_new_genome(path: Path, n_rows: int, n_snps: int, q: int) -> list[str]:
+    in_new_process(_write_genome, path, n_rows, n_snps)
+    taken, peak = in_new_process(_select_in_genome, path, q)
+    job = f"Lasso stability, {n_rows:,} x {n_snps:,} from PLINK, q = {q}"
+    return [job, f"{taken:.3g}", f"{peak:.0f}"]
 
 
 def many_traits(workloads: Workloads) -> Table:

@@ -4,19 +4,20 @@ import shutil
 import tempfile
 import weakref
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from pystabs._inputs import limits
 from pystabs._inputs.limits import check_size, require_memory
-from pystabs._matrix.packed import MISSING_CALL, PackedCalls, bytes_a_snp
+from pystabs._matrix.design import CACHED_CELLS
+from pystabs._matrix.packed import MISSING_CALL, Calls, PackedCalls, bytes_a_snp
 from pystabs.errors import InputError
 from pystabs.io._messages import show
 from pystabs.io._snps.file import Block, batches
 
-PACKED_CELLS = 2**24  # Up to here a fit keeps an unpacked copy anyway.
+PACKED_CELLS = CACHED_CELLS  # Up to here a fit keeps an unpacked copy anyway.
 MOST_OF_MEMORY = 0.5  # Of what is free; a fit needs the rest.
 # PLINK 2 calls a dosage this near a whole number, and leaves the others missing.
 _HARD_CALL_THRESHOLD = 0.1
@@ -63,12 +64,12 @@ class Store:
     def add(self, block: Block) -> None:
         if block.dtype.itemsize > self._calls.dtype.itemsize:
             self._allocate(np.float32)
-        elif self._packed is not None and block.max(initial=0) > 2:  # More than two sets.
+        elif self._packed is not None and block.max(initial=0) > 2:  # Two bits cannot hold it.
             self._allocate(np.int8)
         if self._packed is None:
             self._calls[self._n_snps : self._n_snps + len(block)] = block
         else:
-            self._packed.add(PackedCalls.of(block.astype(np.int8, copy=False)))
+            self._packed.add(PackedCalls.of(cast(Calls, block)))
         self._n_snps += len(block)
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 from pystabs._families import Outcome
 from pystabs._families.loss import Loss
 from pystabs._jit import kernel, subroutine
+from pystabs._matrix.design import slices
 from pystabs._matrix.linalg import dot, multiply_rows
 from pystabs._matrix.standardise import DEPENDENT, centre, orthonormal_basis, standardised
 from pystabs._typing import Floats, Ints, Mask
@@ -142,7 +143,7 @@ class WorkingSets:
         multipliers = (
             np.ones(len(ids)) if self.multipliers is None else self.multipliers[subsets, ids]
         )
-        for part in (slice(at, at + step) for at in range(0, len(ids), step)):
+        for part in slices(len(ids), step):
             table, places = model.design.table_of(ids[part])
             scaling = (multipliers[part], model.fit_intercept, model.standardize, self._is_weighted)
             yield part, Source(table, places, subsets[part], *scaling)
