@@ -9,7 +9,15 @@ import numpy as np
 import pytest
 from joblib import parallel_config
 
-from pystabs import SIOL, CrossValidation, InputWarning, Lasso, ScreenAndClean, StabilitySelection
+from pystabs import (
+    SIOL,
+    CrossValidation,
+    InputWarning,
+    Lasso,
+    ScreenAndClean,
+    StabilitySelection,
+    simulate,
+)
 from pystabs.control import _parallel
 from tests.oracles import planted
 
@@ -44,6 +52,16 @@ def test_many_workers_all_get_work_and_change_nothing(selector, q_rule, monkeypa
     monkeypatch.setattr(_parallel.Runner, "map", counting)
     np.testing.assert_array_equal(method.set_params(n_jobs=32).fit(X, y).stability_path_, expected)
     assert counts[0] == 32
+
+
+def test_many_workers_change_no_vote_where_coefficients_fade_along_groups():
+    groups = simulate.paper_groups("siol", 100)
+    correlated = simulate.design("E", 100, 100, random_state=4)
+    data = simulate.plant(correlated, 3, snr=2, groups=groups, n_outputs=5, random_state=4)
+    method = StabilitySelection(SIOL(groups), q=60, threshold=1, random_state=0)
+    expected = method.fit(data.X, data.y).stability_path_
+    found = method.set_params(n_jobs=32).fit(data.X, data.y).stability_path_
+    np.testing.assert_array_equal(found, expected)
 
 
 @pytest.mark.filterwarnings("ignore::pystabs.InputWarning")

@@ -1,6 +1,6 @@
-"""Overlapping groups of coefficients, and the curvature of the sum of their norms.
+"""The curvature of the sum of the norms of overlapping groups.
 
-That curvature is a diagonal matrix less one rank-one term for each group that is not zero. By
+It is a diagonal matrix less one rank-one term for each group that is not zero. By
 Woodbury's identity, solving with it takes a sparse Cholesky factor with one row a group. The
 factorisation is left-looking (George and Liu, 1981).
 """
@@ -12,12 +12,6 @@ import numpy as np
 
 from pystabs._jit import allocating_subroutine, span, subroutine
 from pystabs._typing import Floats, Ints
-
-
-class Groups(NamedTuple):
-    starts: Ints  # Group g is members[starts[g]:starts[g + 1]].
-    members: Ints
-    weights: Floats
 
 
 class RankOnes(NamedTuple):
@@ -37,28 +31,6 @@ class Curvature(NamedTuple):
     rows: Ints
     values: Floats
     scratch: Floats
-
-
-@allocating_subroutine
-def restrict(groups: Groups, position: Ints) -> Groups:
-    """Renumber the members by their position, dropping those below 0 and groups left empty."""
-    starts, members, weights = groups
-    n_kept = 0
-    for k in range(len(members)):
-        n_kept += position[np.uint64(members[k])] >= 0
-    new_starts, new_members = np.empty(n_kept + 1, np.int64), np.empty(n_kept, np.int64)
-    new_weights = np.empty(n_kept)
-    n_groups = count = new_starts[0] = 0
-    for g in range(len(weights)):
-        for k in span(starts[g], starts[g + 1]):
-            if position[np.uint64(members[k])] >= 0:
-                new_members[count] = position[np.uint64(members[k])]
-                count += 1
-        if count > new_starts[n_groups]:
-            new_weights[n_groups] = weights[g]
-            n_groups += 1
-            new_starts[n_groups] = count
-    return Groups(new_starts[: n_groups + 1], new_members, new_weights[:n_groups])
 
 
 @allocating_subroutine

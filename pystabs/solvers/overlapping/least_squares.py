@@ -1,41 +1,93 @@
 """SIOL's path on one subset's working set, with the duality gap of each solution."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from pystabs._jit import allocating_kernel, span, subroutine
+from pystabs._jit import allocating_kernel, allocating_subroutine, span, subroutine
 from pystabs._matrix.linalg import PIVOT_FLOOR, mean_square, subtract_rows
-from pystabs._typing import Floats
-from pystabs.solvers.overlapping.curvature import Groups, restrict
-from pystabs.solvers.overlapping.newton import Point, Smoothed, newton_descend, soft_threshold
+from pystabs._typing import Floats, Ints
+from pystabs.solvers.overlapping.active_set import (
+    Elements,
+    extrapolate,
+    may_be_nonzero,
+    solve_active,
+    update_gradient,
+)
+from pystabs.solvers.overlapping.groups import Groups, owners_of, restrict
+from pystabs.solvers.overlapping.newton import Point, Smoothed, soft_threshold
 from pystabs.solvers.path.gram import ROUNDING, Gram
 from pystabs.solvers.path.model import Segment
 from pystabs.solvers.path.state import State
 
-# Where norms are smoothed, relative to a coefficient that explains everything: a hundredth of the
-# least that counts as selected.
-SMOOTHING = 1e-8
+# Where norms are smoothed, relative to a coefficient that explains everything. At 1e-8 that still
+# decided, now and then, whether a fading coefficient counted as selected.
+SMOOTHING = 1e-10
+
+
+class Norms(NamedTuple):
+    """The penalty. Element ``output * n_columns + column`` stands for one coefficient."""
+
+    groups: Groups
+    l1_weight: float
+    capacities: Floats  # Gradients within these, times alpha, can be shared evenly among groups.
 
 
 @allocating_kernel
 def solve_subset(
-    state: State,
-    segment: Segment,
-    i: int,
-    all_groups: Groups,
-    l1_weight: float,
-    all_capacities: Floats,
-    precision: float,
-    max_iter: int,
+    state: State, segment: Segment, i: int, norms: Norms, precision: float, max_iter: int
 ) -> None:
     """Fill in subset i of the segment."""
+    whole, total, noise = _working_set(state, i, norms)
+    n_rows, width, smoothing = state.n_rows[i], state.widths[i], whole.smoothing
+    rows, amounts = np.empty(width, np.int64), np.empty(width)
+    earlier = np.zeros((2, len(whole.coefs)))
+    _move_to(whole, state.coefs[i])
+    for step in range(segment.lengths[i]):
+        alpha = segment.alphas[i, step]
+        extrapolate(whole, earlier, 1.0 if step > 0 else 0.0)
+        problem, point, elements, segment.iterations[i, step] = solve_active(
+            whole, alpha, 100 * precision * alpha + noise, max_iter
+        )
+        loss = 0.0
+        for output in range(whole.n_outputs):
+            residual, count = segment.residuals[i, step, output, :n_rows], 0
+            for row in range(n_rows):
+                residual[row] = state.responses[i, output, row]
+            for j in range(width):
+                coef = segment.coefs[i, step, output, j] = whole.coefs[output * width + j]
+                rows[count], amounts[count] = j, soft_threshold(coef, smoothing)
+                count += abs(coef) > smoothing
+            subtract_rows(residual, whole.gram.columns, rows, amounts, count)
+            loss += mean_square(residual) / 2
+        gap = _duality_gap(problem, point, alpha, whole.capacities, elements, noise, loss)
+        segment.gaps[i, step] = 2 * gap / total
+
+
+@allocating_kernel
+def count_still_optimal(
+    state: State, segment: Segment, i: int, norms: Norms, solved_width: int
+) -> int:
+    """Return how many of subset i's steps stay optimal with the columns added since."""
+    whole, width = _working_set(state, i, norms)[0], state.widths[i]
+    for step in range(segment.lengths[i]):
+        _move_to(whole, segment.coefs[i, step])
+        needed = may_be_nonzero(whole, segment.alphas[i, step])
+        for output in range(whole.n_outputs):
+            for j in range(solved_width, width):
+                if needed[output * width + j]:
+                    return step
+    return int(segment.lengths[i])
+
+
+@allocating_subroutine
+def _working_set(state: State, i: int, norms: Norms) -> tuple[Elements, float, float]:
+    """Return subset i's elements, its responses' summed variance, and a gradient's rounding."""
     n_rows, width, n_outputs = state.n_rows[i], state.widths[i], state.responses.shape[1]
-    n_columns = len(all_capacities) // n_outputs
-    vectors = np.zeros((7, n_outputs * width))
-    coefs, null_gradients, diagonal, capacities = vectors[0], vectors[1], vectors[2], vectors[3]
-    l1_alignment = vectors[6]
-    position = np.empty(len(all_capacities), np.int64)
+    n_columns, vectors = len(norms.capacities) // n_outputs, np.zeros((5, n_outputs * width))
+    null_gradients, diagonal, capacities = vectors[0], vectors[1], vectors[2]
+    position = np.empty(len(norms.capacities), np.int64)
     for element in range(len(position)):
         position[element] = -1
     total, least, most, largest_norm = 1e-300, math.inf, 0.0, 1e-100
@@ -45,8 +97,7 @@ def solve_subset(
         least = min(least, variance) if variance > 0 else least
         for j in range(width):
             e, element = output * width + j, output * n_columns + state.ids[i, j]
-            position[element], capacities[e], l1_alignment[e] = e, all_capacities[element], 1.0
-            coefs[e] = state.coefs[i, output, j]
+            position[element], capacities[e] = e, norms.capacities[element]
             null_gradients[e] = state.null_gradients[i, output, j]
     for j in range(width):
         # Covariates shorten a column, and Newton's method needs the length that they leave.
@@ -54,53 +105,51 @@ def solve_subset(
         for output in range(n_outputs):
             diagonal[output * width + j] = max(square, PIVOT_FLOOR * norm**2) if norm > 0 else 1.0
         largest_norm = max(largest_norm, norm)
-    gram = Gram(state.columns[i], n_rows, width, state.products[i], state.slot[i], state.filled[i])
-    groups = restrict(all_groups, position)
-    smoothing = SMOOTHING * math.sqrt(min(least, total)) / largest_norm
-    problem = Smoothed(
-        gram, groups, l1_weight, smoothing, math.sqrt(most), null_gradients, diagonal
+    groups = restrict(norms.groups, position)[0]
+    whole = Elements(
+        n_outputs,
+        Gram(state.columns[i], n_rows, width, state.products[i], state.slot[i], state.filled[i]),
+        groups,
+        owners_of(groups, len(diagonal)),
+        norms.l1_weight,
+        SMOOTHING * math.sqrt(min(least, total)) / largest_norm,
+        math.sqrt(most),
+        null_gradients,
+        diagonal,
+        capacities,
+        vectors[3],
+        vectors[4],
     )
-    by_group = np.empty((2, len(groups.weights)))
-    for g in range(len(groups.weights)):
-        by_group[1, g] = 1.0
-    point = Point(coefs, vectors[4], vectors[5], by_group[0], by_group[1], l1_alignment)
-    noise = ROUNDING * largest_norm * math.sqrt(total)
-    rows, amounts = np.empty(width, np.int64), np.empty(width)
+    return whole, total, ROUNDING * largest_norm * math.sqrt(total)
 
-    for step in range(segment.lengths[i]):
-        alpha = segment.alphas[i, step]
-        if width > 0:
-            tolerance = 100 * precision * alpha + noise
-            segment.iterations[i, step] = newton_descend(problem, point, alpha, tolerance, max_iter)
-        loss = 0.0
-        for output in range(n_outputs):
-            residual, count = segment.residuals[i, step, output, :n_rows], 0
-            for row in range(n_rows):
-                residual[row] = state.responses[i, output, row]
-            for j in range(width):
-                coef = segment.coefs[i, step, output, j] = coefs[output * width + j]
-                rows[count], amounts[count] = j, soft_threshold(coef, smoothing)
-                count += abs(coef) > smoothing
-            subtract_rows(residual, gram.columns, rows, amounts, count)
-            loss += mean_square(residual) / 2
-        segment.gaps[i, step] = (
-            2 * _duality_gap(problem, point, alpha, capacities, noise, loss) / total
-        )
+
+@allocating_subroutine
+def _move_to(whole: Elements, coefs: Floats) -> None:
+    for output in range(whole.n_outputs):
+        for j in range(min(whole.gram.width, coefs.shape[1])):
+            whole.coefs[output * whole.gram.width + j] = coefs[output, j]
+    update_gradient(whole)
 
 
 @subroutine
 def _duality_gap(
-    problem: Smoothed, point: Point, alpha: float, capacities: Floats, noise: float, loss: float
+    problem: Smoothed,
+    point: Point,
+    alpha: float,
+    capacities: Floats,
+    elements: Ints,
+    noise: float,
+    loss: float,
 ) -> float:
     """Return the gap of the exact objective, shrinking the residual to absorb the errors."""
     smoothing, (starts, members, weights) = problem.smoothing, problem.groups
     penalty = fit = excess = free = 0.0
-    for e in range(len(capacities)):
-        coef = soft_threshold(point.coefs[e], smoothing)
+    for e in range(len(elements)):
+        coef, capacity = soft_threshold(point.coefs[e], smoothing), capacities[elements[e]]
         penalty += problem.l1_weight * abs(coef)
         fit += coef * point.gradient[e]
-        if capacities[e] > 0:
-            excess = max(excess, (abs(point.errors[e]) - noise) / (alpha * capacities[e]))
+        if capacity > 0:
+            excess = max(excess, (abs(point.errors[e]) - noise) / (alpha * capacity))
         else:
             free += 2 * abs(point.errors[e] * coef)
     for g in range(len(weights)):

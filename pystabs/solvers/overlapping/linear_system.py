@@ -10,7 +10,7 @@ import numpy as np
 
 from pystabs._jit import allocating_subroutine, subroutine
 from pystabs._matrix.linalg import dot, multiply_rows
-from pystabs._typing import Floats, Ints, Mask
+from pystabs._typing import Floats, Ints
 from pystabs.solvers.overlapping.curvature import Curvature, solve_curvature
 from pystabs.solvers.path.gram import Gram
 
@@ -19,12 +19,10 @@ DAMPING = 1e-10  # Dependent columns make the system singular; this keeps the st
 
 
 class Blocks(NamedTuple):
-    """The Gram matrix among each output's coefficients that are not zero, less its diagonal."""
+    """The Gram matrix among each output's active coefficients, less its diagonal."""
 
-    ends: Ints
-    elements: Ints
+    ends: Ints  # Output j has the coefficients from ends[j] to ends[j + 1].
     products: Floats
-    scratch: Floats
 
 
 @subroutine
@@ -39,15 +37,12 @@ def conjugate_gradients(
 ) -> None:
     """Solve ``(curvature + blocks) step = errors`` roughly, preconditioned by the curvature."""
     residual, solved, direction = vectors[0], vectors[1], vectors[2]
-    curved, image = (
-        vectors[3],
-        vectors[4],
-    )  # The direction times the curvature, and times the whole.
+    curved, image = vectors[3], vectors[4]  # The direction times the curvature, and the whole.
     size = len(step)
     for e in range(size):
         residual[e], step[e], direction[e], curved[e] = errors[e], 0.0, 0.0, 0.0
     first_rho = rho = 0.0
-    for n_steps in range(100 + len(blocks.elements)):
+    for n_steps in range(100 + size):
         solve_curvature(curvature, residual, solved)
         new_rho = dot(residual, solved, 0, size)
         if n_steps == 0:
@@ -57,8 +52,10 @@ def conjugate_gradients(
         beta, rho = new_rho / rho, new_rho
         for e in range(size):
             direction[e] = solved[e] + beta * direction[e]
-            image[e] = curved[e] = residual[e] + beta * curved[e]
-        add_blocks(blocks, direction, image)
+            curved[e] = residual[e] + beta * curved[e]
+        multiply_blocks(blocks, direction, image)
+        for e in range(size):
+            image[e] += curved[e]
         quadratic = dot(direction, image, 0, size) + DAMPING * dot(direction, curved, 0, size)
         if not quadratic > 0:
             return
@@ -70,38 +67,49 @@ def conjugate_gradients(
 
 
 @allocating_subroutine
-def gather_blocks(gram: Gram, held: Mask) -> Blocks:
-    width = gram.width
-    ends, elements = np.empty(len(held) // width + 1, np.int64), np.empty(len(held), np.int64)
+def gather_blocks(gram: Gram, elements: Ints, n_outputs: int) -> Blocks:
+    """Return the blocks of these elements of a working set, whose Gram rows are complete."""
+    offsets = np.empty(n_outputs + 1, np.int64)
+    for output in range(len(offsets)):
+        offsets[output] = output * gram.width
+    rows = np.empty(len(elements), np.int64)
+    for k in range(len(rows)):
+        rows[k] = gram.slot[elements[k] % gram.width]
+    return _among(gram.products, rows, elements, offsets)
+
+
+@allocating_subroutine
+def sub_blocks(blocks: Blocks, elements: Ints) -> Blocks:
+    return _among(blocks.products, elements, elements, blocks.ends)
+
+
+@allocating_subroutine
+def _among(source: Floats, rows: Ints, elements: Ints, offsets: Ints) -> Blocks:
+    """Gather from these rows the products among each output's elements, which are in order."""
+    ends = np.empty(len(offsets), np.int64)
     count = widest = ends[0] = 0
     for output in range(len(ends) - 1):
-        for e in range(output * width, (output + 1) * width):
-            if held[e]:
-                elements[count] = e
-                count += 1
+        while count < len(elements) and elements[count] < offsets[output + 1]:
+            count += 1
         ends[output + 1], widest = count, max(widest, count - ends[output])
     products = np.empty((count, widest))
     for output in range(len(ends) - 1):
-        own, offset = elements[ends[output] : ends[output + 1]], output * width
+        own, offset = elements[ends[output] : ends[output + 1]], offsets[output]
         for i in range(len(own)):
-            source, row = gram.slot[own[i] - offset], ends[output] + i
+            at = ends[output] + i
+            row = rows[at]
             for k in range(len(own)):
-                products[row, k] = gram.products[source, np.uint64(own[k] - offset)]
-            products[row, i] = 0.0
-    return Blocks(ends, elements[:count], products, np.empty((2, widest)))
+                products[at, k] = source[row, np.uint64(own[k] - offset)]
+            products[at, i] = 0.0
+    return Blocks(ends, products)
 
 
 @subroutine
-def add_blocks(blocks: Blocks, vector: Floats, out: Floats) -> None:
-    ends, elements, products, scratch = blocks
+def multiply_blocks(blocks: Blocks, vector: Floats, out: Floats) -> None:
+    ends = blocks.ends
     for output in range(len(ends) - 1):
-        own = elements[ends[output] : ends[output + 1]]
-        part, result = scratch[0, : len(own)], scratch[1]
-        for k in range(len(own)):
-            part[k] = vector[np.uint64(own[k])]
-        multiply_rows(products[ends[output] :], 0, len(own), part, 1.0, result)
-        for k in range(len(own)):
-            out[np.uint64(own[k])] += result[k]
+        start, stop = ends[output], ends[output + 1]
+        multiply_rows(blocks.products, start, stop, vector[start:stop], 1.0, out)
 
 
 @subroutine

@@ -1,4 +1,4 @@
-"""SIOL at one penalty on a working set, by a primal-dual Newton method.
+"""SIOL at one penalty, by a primal-dual Newton method.
 
 Along a chain of overlapping groups, coefficients fade by orders of magnitude, which stalls
 proximal methods; Newton's method does not notice scale. Each norm is replaced by Huber's
@@ -17,32 +17,33 @@ import numpy as np
 from pystabs._jit import allocating_subroutine, span, subroutine
 from pystabs._matrix.linalg import dot
 from pystabs._typing import Floats
-from pystabs.solvers.overlapping.curvature import Groups, RankOnes, factorise_curvature
+from pystabs.solvers.overlapping.curvature import RankOnes, factorise_curvature
+from pystabs.solvers.overlapping.groups import Groups
 from pystabs.solvers.overlapping.linear_system import (
     Blocks,
-    add_blocks,
     conjugate_gradients,
-    gather_blocks,
     largest_size,
+    multiply_blocks,
 )
-from pystabs.solvers.path.gram import Gram, complete_all, follow_move
 
 # These were chosen by counting steps on the benchmarks, and change no solution.
 TRUSTED_STEP = 0.05  # Relative to the response and the fit; a longer step is damped and retried.
 LEAST_DAMPING = 1e-3  # Levenberg and Marquardt's, relative to the Gram matrix's diagonal.
+LAGGING = 20  # How many times the others' error that of the small coefficients may be.
 FULL_STEPS = 30  # Full steps may raise the objective. Later ones must not, or they could cycle.
 
 
 class Smoothed(NamedTuple):
-    """One subset's problem. Coefficient ``output * width + column`` is one element."""
+    """One subset's problem, in its active coefficients."""
 
-    gram: Gram
+    blocks: Blocks
     groups: Groups
     l1_weight: float
     smoothing: float  # The distance from zero within which norms are smoothed.
     spread: float  # Of the responses.
     null_gradients: Floats
     diagonal: Floats  # Of the Gram matrix.
+    fixed_squares: Floats  # What coefficients outside the problem add to each squared norm.
 
 
 class Point(NamedTuple):
@@ -54,6 +55,17 @@ class Point(NamedTuple):
     l1_alignment: Floats
 
 
+@allocating_subroutine
+def new_point(size: int, n_groups: int) -> Point:
+    """Return a point whose duals are aligned, as at an optimum, and that is otherwise unset."""
+    vectors, by_group = np.empty((4, size)), np.empty((2, n_groups))
+    for e in range(size):
+        vectors[3, e] = 1.0
+    for g in range(n_groups):
+        by_group[1, g] = 1.0
+    return Point(vectors[0], vectors[1], vectors[2], by_group[0], by_group[1], vectors[3])
+
+
 @subroutine
 def soft_threshold(value: float, smoothing: float) -> float:
     """Return the part of a coefficient that counts in the fit."""
@@ -62,69 +74,62 @@ def soft_threshold(value: float, smoothing: float) -> float:
 
 @allocating_subroutine
 def newton_descend(
-    problem: Smoothed, point: Point, alpha: float, tolerance: float, max_iter: int
-) -> int:
-    """Move the point to the optimum, and return the number of Newton steps taken."""
+    problem: Smoothed, point: Point, alpha: float, tolerance: float, max_iter: int, small: float
+) -> tuple[int, float]:
+    """Move the point to the optimum, and return the number of steps taken, and 0.
+
+    If coefficients that move their gradient by less than `small` lag far behind, stop early, and
+    return the largest error of the others instead of 0.
+    """
     size, n_entries = len(point.coefs), len(problem.groups.members)
     vectors = np.empty((7, size))
     inverse_diagonal, step = vectors[0], vectors[1]
     rank_ones = RankOnes(
         np.empty(len(point.norms) + 1, np.int64), np.empty(n_entries, np.int64), np.empty(n_entries)
     )
-    held = np.empty(size, np.bool_)
-    for e in range(size):
-        held[e] = False
-    blocks = gather_blocks(problem.gram, held)
     capacity, damping = n_entries, 0.0
     for n_steps in range(max_iter + 1):
         error = _evaluate(problem, point, alpha)
         if error <= tolerance or n_steps == max_iter:
-            return n_steps
-        grown = False
-        for e in range(size):
-            if abs(point.coefs[e]) > problem.smoothing and not held[e]:
-                held[e] = grown = True
-        if grown:
-            blocks = gather_blocks(problem.gram, held)
+            return n_steps, 0.0
+        others = 0.0
+        for e in range(size if small > 0 else 0):
+            is_small = abs(point.coefs[e]) * problem.diagonal[e] < small
+            others = max(others, 0.0 if is_small else abs(point.errors[e]))
+        if 0 < LAGGING * others < error:
+            return n_steps, others
         n_terms = _linearise(problem, point, alpha, damping, inverse_diagonal, rank_ones)
         used = RankOnes(rank_ones.starts[: n_terms + 1], rank_ones.members, rank_ones.entries)
         curvature = factorise_curvature(inverse_diagonal, used, capacity)
         capacity = len(curvature.rows) - n_terms
-        conjugate_gradients(curvature, blocks, point.errors, error, tolerance, step, vectors[2:])
+        conjugate_gradients(
+            curvature, problem.blocks, point.errors, error, tolerance, step, vectors[2:]
+        )
         if _is_too_long(problem, point.coefs, step):
             damping = max(10 * damping, LEAST_DAMPING)
             continue
         damping /= 3
         length = (
-            1.0
-            if n_steps < FULL_STEPS
-            else _line_minimum(problem, point, alpha, blocks, step, vectors[2])
+            1.0 if n_steps < FULL_STEPS else _line_minimum(problem, point, alpha, step, vectors[2])
         )
         _take_step(problem, point, step, length)
-    return max_iter
+    return max_iter, 0.0
 
 
-@allocating_subroutine
+@subroutine
 def _evaluate(problem: Smoothed, point: Point, alpha: float) -> float:
     """Fill in the gradient, norms and errors, and return the largest error."""
-    width, smoothing, (starts, members, weights) = (
-        problem.gram.width,
-        problem.smoothing,
-        problem.groups,
-    )
+    smoothing, (starts, members, weights) = problem.smoothing, problem.groups
     coefs, gradient, errors = point.coefs, point.gradient, point.errors
-    rows = np.empty(width, np.int64)
     for e in range(len(coefs)):
-        errors[e], gradient[e] = soft_threshold(coefs[e], smoothing), problem.null_gradients[e]
-    for at in range(0, len(coefs), width):
-        complete_all(problem.gram, errors[at : at + width], rows)
-        follow_move(problem.gram, errors[at : at + width], gradient[at : at + width], rows)
+        errors[e] = soft_threshold(coefs[e], smoothing)
+    multiply_blocks(problem.blocks, errors, gradient)
+    l1_slope = alpha * problem.l1_weight
     for e in range(len(coefs)):
-        errors[e] = gradient[e] - alpha * problem.l1_weight * coefs[e] / max(
-            abs(coefs[e]), smoothing
-        )
+        gradient[e] = problem.null_gradients[e] - gradient[e] - problem.diagonal[e] * errors[e]
+        errors[e] = gradient[e] - l1_slope * coefs[e] / max(abs(coefs[e]), smoothing)
     for g in range(len(weights)):
-        total = 0.0
+        total = problem.fixed_squares[g]
         for k in span(starts[g], starts[g + 1]):
             total += coefs[np.uint64(members[k])] ** 2
         point.norms[g] = math.sqrt(total)
@@ -218,13 +223,13 @@ def _alignment(
 
 @subroutine
 def _line_minimum(
-    problem: Smoothed, point: Point, alpha: float, blocks: Blocks, step: Floats, image: Floats
+    problem: Smoothed, point: Point, alpha: float, step: Floats, image: Floats
 ) -> float:
     """Return the length, at most 1, that minimises the objective along the step."""
     coefs, smoothing, (starts, members, weights) = point.coefs, problem.smoothing, problem.groups
+    multiply_blocks(problem.blocks, step, image)
     for e in range(len(step)):
-        image[e] = problem.diagonal[e] * step[e]
-    add_blocks(blocks, step, image)
+        image[e] += problem.diagonal[e] * step[e]
     descent, curvature = dot(point.gradient, step, 0, len(step)), dot(image, step, 0, len(step))
     low, high = 0.0, 2.0
     for _ in range(40):  # Bisection on the slope, to 12 digits.
@@ -233,7 +238,7 @@ def _line_minimum(
             moved = coefs[e] + length * step[e]
             slope += problem.l1_weight * step[e] * moved / max(abs(moved), smoothing)
         for g in range(len(weights)):
-            cross = squares = 0.0
+            cross, squares = 0.0, problem.fixed_squares[g]
             for k in span(starts[g], starts[g + 1]):
                 moved = coefs[members[k]] + length * step[members[k]]
                 cross += moved * step[members[k]]
