@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pystabs import InputError, ScreenAndClean, StabilitySelection
+from pystabs import InputError, RegionSelection, ScreenAndClean, StabilitySelection
 from pystabs.simulate import score
 from validation.study import _paper
 from validation.study._configurations import DESIGNS, SELECTORS, Cell, Configuration, configurations
@@ -93,6 +93,21 @@ def test_screen_and_clean_statistics_are_what_the_library_selects():
     assert chosen == score(fitted.support_, data.support)
     false = score(fitted.rethreshold(10).support_, data.support).false_positives
     assert found["quantile_false@10"] == false < found["false@10"]
+
+
+def test_region_statistics_count_the_librarys_regions():
+    configuration = Configuration("siol", "A", 150, 200, 2, 0.5)
+    data, seed = dataset(configuration, 0, None), seed_of(configuration, 0, "regions")
+    found = statistics(run_draw(Cell(configuration, "regions"), 0, None))
+    fitted = RegionSelection(selector_for(configuration), pfer=10, random_state=seed)
+    truth = {tuple(pair) for pair in np.argwhere(np.atleast_2d(data.support))}
+    sets = [
+        {(region.response, column) for column in region.columns}
+        for region in fitted.fit(data.X, data.y).regions_
+    ]
+    assert found["false@10"] == sum(each.isdisjoint(truth) for each in sets) > 0
+    assert found["true@10"] == len(sets) - found["false@10"] > 0
+    assert found["members@10"] == sum(map(len, sets))
 
 
 def test_the_baseline_is_scikit_learns_lasso_until_it_is_dense():

@@ -84,8 +84,8 @@ def test_from_draws_to_page(tmp_path):
     assert variance == pytest.approx(np.var(values, ddof=1), rel=1e-2)
 
     text = (tmp_path / "docs" / "study.md").read_text(encoding="utf-8")
-    assert "24 draws in all, from 1 to 2 a cell" in text
-    assert "16 of the 32 cells have none" in text
+    assert "28 draws in all, from 1 to 2 a cell" in text
+    assert "20 of the 38 cells have none" in text
     assert not re.search(r"\bnan\b", text)
     figures = re.findall(r"\((figures/.*?)\)", text)
     assert len(figures) == 5

@@ -8,6 +8,7 @@ import pytest
 
 from validation.study import _schedule, main
 from validation.study._configurations import Cell, Configuration, cells
+from validation.study._results import read_results
 from validation.study._store import load, saved_numbers
 
 QUICK = ["--profile", "tiny", "--selectors", "lasso", "--methods", "stability", "--jobs", "1"]
@@ -50,6 +51,31 @@ def test_a_stopped_run_resumes_and_loses_nothing(tmp_path, monkeypatch, capsys):
     assert "Saved 1 new draws" in capsys.readouterr().out
     assert study(tmp_path / "whole") == 0
     assert_same_draws(tmp_path / "stopped", tmp_path / "whole")
+
+
+def test_a_published_study_resumes_without_its_draws(tmp_path, capsys):
+    def run(folder, output, *more):
+        places = ["--results", str(tmp_path / folder), "--output", str(tmp_path / output)]
+        assert main([*more, *QUICK, "--selectors", "siol", *places]) == 0
+        return capsys.readouterr().out
+
+    run("whole", "whole", "--draws", "4")
+    run("whole", "whole", "publish")
+    for name in ("_w1/002", "_w1/003", "_w2/001", "_w2/002", "_w2/003", "_w0.5/003"):
+        for path in (tmp_path / "whole").glob(f"*{name}.npz"):
+            path.unlink()
+    run("whole", "parts", "publish")
+    # Each of two configurations has 2, 1 and 2 draws at w = 1, 2 and 0.5; w = 2 needs one again.
+    assert "Saved 16 new draws" in run("later", "parts", "--resume", "--draws", "4")
+    for _ in range(2):  # Publishing again adds nothing.
+        run("later", "parts", "publish", "--resume")
+    whole, parts = (read_results(tmp_path / at / "data/study.json") for at in ("whole", "parts"))
+    assert len(parts.summaries) == 6
+    for cell, expected in whole.summaries.items():
+        found = parts.summaries[cell]
+        assert found.n_draws == 4
+        for own, other in zip(found[1:], expected[1:], strict=True):
+            assert own | {"seconds": 0} == pytest.approx(other | {"seconds": 0}, rel=0.02, abs=1e-6)
 
 
 def test_no_draw_starts_after_the_time_limit(tmp_path, capsys):
@@ -98,6 +124,7 @@ def test_a_damaged_draw_is_named(tmp_path, capsys):
         (["--profile", "paper"], "--designs ABCDE"),
         (["publish"], "run the study first"),
         (["page"], "make them with publish"),
+        (["--resume"], "make them with publish"),
     ],
 )
 def test_bad_input_gets_one_line(tmp_path, capsys, arguments, message):

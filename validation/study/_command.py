@@ -22,7 +22,7 @@ from validation.study._configurations import (
     cells,
 )
 from validation.study._page import write_page
-from validation.study._results import condense, read_results, write_results
+from validation.study._results import Summary, condense, read_results, write_results
 from validation.study._store import saved_numbers
 
 CHECKOUT = Path(__file__).parents[2]
@@ -57,6 +57,7 @@ def _parser() -> argparse.ArgumentParser:
         "with its figures; page does only the last",
     )
     add("--results", type=Path, default=Path("build/study"), help="folder of the saved draws")
+    add("--resume", action="store_true", help="go on from the draws in data/study.json")
     add("--data", type=Path, help="folder of the files of designs F and G")
     add("--profile", choices=PROFILES, default="paper", help="tiny takes seconds")
     add("--draws", type=int, help=f"most data sets a cell (default {PAPER_DRAWS}, or 2 if tiny)")
@@ -76,11 +77,15 @@ def _run(options: argparse.Namespace) -> None:
     minutes = math.inf if options.minutes is None else number("--minutes", options.minutes, above=0)
     worker_count(options.jobs)
     chosen, data = _chosen_cells(options), options.data and options.data.resolve()
-    tasks = _schedule.pending(chosen, n_draws, options.results, data)
+    published = {cell: own.n_draws for cell, own in (_published(options) or {}).items()}
+    tasks = _schedule.pending(chosen, n_draws, options.results, data, published)
     _make_folder(options.results)
     with _schedule.on_dask(options.dask, options.jobs) if options.dask else nullcontext():
         n_saved = _schedule.run(tasks, options.results, data, options.jobs, minutes)
-    counts = [len(saved_numbers(cell, options.results)) for cell in chosen]
+    counts = [
+        len({*saved_numbers(cell, options.results), *range(published.get(cell, 0))})
+        for cell in chosen
+    ]
     print(
         f"Saved {n_saved} new draws in {options.results}. "
         f"The {len(chosen)} cells have {min(counts)} to {max(counts)} draws each."
@@ -89,11 +94,24 @@ def _run(options: argparse.Namespace) -> None:
         print(f"{counts.count(0)} cells are still empty; the same command resumes.")
 
 
+def _output(options: argparse.Namespace) -> Path:
+    return Path(options.output or (CHECKOUT if options.profile == "paper" else options.results))
+
+
+def _published(options: argparse.Namespace) -> dict[Cell, Summary] | None:
+    if not options.resume:
+        return None
+    results = read_results(file := _output(options) / "data" / "study.json")
+    if results.profile != options.profile:
+        raise InputError(f"{file} is of the {results.profile} profile; give that --profile.")
+    return results.summaries
+
+
 def _publish(options: argparse.Namespace) -> None:
-    output = options.output or (CHECKOUT if options.profile == "paper" else options.results)
+    output = _output(options)
     file = output / "data" / "study.json"
     if options.action == "publish":
-        condensed = condense(options.results, options.profile, _processor())
+        condensed = condense(options.results, options.profile, _processor(), _published(options))
         _make_folder(file.parent)
         write_results(condensed, file)
     results = read_results(file)  # Rounded as stored, so that both actions give the same page.

@@ -11,8 +11,8 @@ PAPER_DRAWS = 100
 L1_VARIATIONS = (0.5, 2.0)
 
 # "stability" and "screen" each include the baseline, so that they are compared on the same data.
-# "tuned" is stability selection over penalty and threshold together.
-METHODS = ("stability", "screen", "tuned", "cv")
+# "tuned" is stability selection over penalty and threshold together. "regions" is not the paper's.
+METHODS = ("stability", "screen", "tuned", "cv", "regions")
 
 # From the three tables of "Stability Selection for Structured Variable Selection". A row is
 # (designs, rows, columns, counts of true columns or groups), taken at each signal-to-noise ratio.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from joblib import parallel_config
 
-from pystabs import CrossValidation, ScreenAndClean, StabilitySelection
+from pystabs import CrossValidation, RegionSelection, ScreenAndClean, StabilitySelection
 from pystabs._inputs.dataset import prepare
 from pystabs._threads import one_blas_thread
 from pystabs.selectors._binding import bind
@@ -28,6 +28,7 @@ N_SUBSAMPLES = 100
 N_SPLITS = 10
 N_FOLDS = 10
 MOST_FALSE = 100  # Where the ROC curves end.
+REGION_BOUNDS = (1, 10)
 _BASELINE_STRIDE = 10
 
 
@@ -126,7 +127,25 @@ def _cv(selector: Any, data: Planted, seed: int) -> Arrays:
     return {"chosen": np.array(score(fitted.fit(data.X, data.y).support_, data.support))}
 
 
-_METHODS = {"stability": _stability, "tuned": _tuned, "screen": _screen, "cv": _cv}
+def _regions(selector: Any, data: Planted, seed: int) -> Arrays:
+    """Return, for each region at each bound, its size and how many true elements it holds."""
+    fitted = RegionSelection(selector, random_state=seed, progress=False).fit(data.X, data.y)
+    truth, arrays = np.atleast_2d(data.support), {}
+    for bound in REGION_BOUNDS:
+        regions = fitted.rethreshold(pfer=bound).regions_
+        held = [truth[region.response, region.columns] for region in regions]
+        arrays[f"sizes@{bound}"] = np.array([len(each) for each in held], np.int64)
+        arrays[f"true@{bound}"] = np.array([each.sum() for each in held], np.int64)
+    return arrays
+
+
+_METHODS = {
+    "stability": _stability,
+    "tuned": _tuned,
+    "screen": _screen,
+    "cv": _cv,
+    "regions": _regions,
+}
 
 
 @cache

@@ -16,6 +16,7 @@ TEMPLATE = Path(__file__).with_name("page.md.jinja")
 
 def page(results: Results) -> str:
     drawn, n_cells = list(results.summaries.values()), len(cells(results.profile))
+    of_the_paper = [own for cell, own in results.summaries.items() if cell.method != "regions"]
     every_claim = claims(results)
     stability = [own for each in SELECTORS for own in _drawn(results, each)]
     template = Template(
@@ -33,7 +34,7 @@ def page(results: Results) -> str:
         draws=[own.n_draws for own in drawn],
         n_warned=round(sum(own.n_draws * own.means["warned"] for own in drawn)),
         hours_spent=sum(own.n_draws * own.means["seconds"] for own in drawn) / 3600,
-        hours_in_full=sum(PAPER_DRAWS * own.means["seconds"] for own in drawn) / 3600,
+        hours_in_full=sum(PAPER_DRAWS * own.means["seconds"] for own in of_the_paper) / 3600,
         n_far_behind=sum(own["clean"] < 0.7 * own["baseline_clean"] for own in stability),
         n_compared=len(stability),
         cv_mostly_false=cv_mostly_false(results)[0].mean,

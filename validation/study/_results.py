@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
+from itertools import count, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -110,8 +111,10 @@ class Results:
         )
 
 
-def condense(folder: Path, profile: str, processor: str) -> Results:
-    """Summarise the saved draws."""
+def condense(
+    folder: Path, profile: str, processor: str, published: dict[Cell, Summary] | None = None
+) -> Results:
+    """Summarise the saved draws, or add them to those that are published."""
     summaries, false_at_one = {}, {}
     for cell in cells(profile):
         rows = {at: statistics(load(cell, at, folder)) for at in saved_numbers(cell, folder)}
@@ -124,11 +127,37 @@ def condense(folder: Path, profile: str, processor: str) -> Results:
                 for at, row in rows.items()
                 if at in usual
             }
-        if rows:
-            summaries[cell] = _summary(list(rows.values()))
+        if published is not None:
+            summary = _continued(published.get(cell), rows)
+        else:
+            summary = _summary(list(rows.values())) if rows else None
+        if summary:
+            summaries[cell] = summary
     if not summaries:
         raise InputError(f"{folder} has no draws of the {profile} profile; run the study first.")
     return Results(profile, processor, summaries)
+
+
+def _continued(old: Summary | None, rows: dict[int, Statistics]) -> Summary | None:
+    """Add the draws that follow without a gap, so that the count says which draws are in."""
+    n_old = old.n_draws if old else 0
+    if all(at in rows for at in range(n_old)):  # The draws themselves are newer, and not rounded.
+        old, n_old = None, 0
+    later = [rows[at] for at in takewhile(rows.__contains__, count(n_old))]
+    if not later:
+        return old
+    return _pooled(old, _summary(later)) if old else _summary(later)
+
+
+def _pooled(old: Summary, new: Summary) -> Summary:
+    """Return the summary of both sets of draws (Chan, Golub and LeVeque, 1979)."""
+    total, means, variances = old.n_draws + new.n_draws, {}, {}
+    for name in new.means:
+        gap = new.means[name] - old.means[name]
+        squares = sum(part.variances.get(name, 0) * (part.n_draws - 1) for part in (old, new))
+        means[name] = old.means[name] + gap * new.n_draws / total
+        variances[name] = (squares + gap**2 * old.n_draws * new.n_draws / total) / (total - 1)
+    return Summary(total, means, variances)
 
 
 def _summary(rows: list[Statistics]) -> Summary:

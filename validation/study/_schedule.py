@@ -34,7 +34,7 @@ def rough_cost(cell: Cell) -> float:
     """Guess the seconds of a draw from its size. Only the ratios between cells matter."""
     configuration = cell.configuration
     rows, columns = configuration.n_rows / 1000, configuration.n_columns / 1000
-    if cell.method == "stability":  # It stops at small models.
+    if cell.method in ("stability", "regions"):  # They stop at small models.
         return (0.1 + 0.4 * rows * columns) * configuration.n_outputs
     dense_paths = (0.1 + 4 * rows**2) * math.sqrt(columns) * configuration.n_outputs
     return dense_paths * _PATH_COST[configuration.selector] * _METHOD_COST[cell.method]
@@ -55,8 +55,14 @@ def in_order(cells: list[Cell], n_draws: int) -> list[Task]:
     return sorted(((cell, number) for cell in cells for number in range(n_draws)), key=turn)
 
 
-def pending(cells: list[Cell], n_draws: int, results: Path, data: Path | None) -> list[Task]:
-    """Return the draws that are not yet saved, having checked that the saved ones fit."""
+def pending(
+    cells: list[Cell],
+    n_draws: int,
+    results: Path,
+    data: Path | None,
+    published: dict[Cell, int] | None = None,
+) -> list[Task]:
+    """Return the draws that are neither saved nor published, having checked the saved ones."""
     saved = {cell: saved_numbers(cell, results) for cell in cells}
     for cell, numbers in saved.items():
         expected = checksum(cell.configuration, data)
@@ -65,7 +71,13 @@ def pending(cells: list[Cell], n_draws: int, results: Path, data: Path | None) -
                 f"{results} has draws on another file for design {cell.configuration.design}; "
                 "give the same --data, or use a new results folder."
             )
-    return [(cell, at) for cell, at in in_order(cells, n_draws) if at not in saved[cell]]
+    first = dict(published or {})
+    for cell in cells:  # Another weight is compared draw by draw, which a summary does not allow.
+        if cell.method == "stability":
+            usual = cell._replace(l1_weight=1.0)
+            first[usual] = min(first.get(usual, 0), first.get(cell, 0))
+    tasks = in_order(cells, n_draws)
+    return [(cell, at) for cell, at in tasks if at >= first.get(cell, 0) and at not in saved[cell]]
 
 
 def run(

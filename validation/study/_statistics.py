@@ -8,7 +8,7 @@ import numpy as np
 from pystabs._results.calibration import ROUNDING
 from pystabs._theory.pvalues import LEAST_QUANTILE
 from pystabs._typing import Floats, Ints
-from validation.study._draw import MOST_FALSE, usual_q
+from validation.study._draw import MOST_FALSE, REGION_BOUNDS, usual_q
 from validation.study._store import Arrays, Draw
 
 STABILITY_BOUNDS = (1, 1.5, 2, 3, 5, 7, 10)
@@ -131,7 +131,22 @@ def _cv(draw: Draw) -> Statistics:
     return _selection("chosen", *draw.arrays["chosen"].tolist())
 
 
-_BY_METHOD = {"stability": _stability, "screen": _screen, "tuned": _tuned, "cv": _cv}
+def _regions(draw: Draw) -> Statistics:
+    found: Statistics = {}
+    for bound in REGION_BOUNDS:
+        sizes, n_true = draw.arrays[f"sizes@{bound}"], draw.arrays[f"true@{bound}"]
+        found |= _control("", bound, int((n_true == 0).sum()))
+        found |= {f"true@{bound}": int((n_true > 0).sum()), f"members@{bound}": int(sizes.sum())}
+    return found
+
+
+_BY_METHOD = {
+    "stability": _stability,
+    "screen": _screen,
+    "tuned": _tuned,
+    "cv": _cv,
+    "regions": _regions,
+}
 
 
 def _baseline(draw: Draw) -> Settings:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from validation.study import _paper
 from validation.study._claims import MARGIN, Check, Claim, count_positive
 from validation.study._configurations import DESIGNS, L1_VARIATIONS, METHODS, PAPER_DRAWS, SELECTORS
+from validation.study._draw import REGION_BOUNDS
 from validation.study._results import Cells, Estimate, Results
 
 METHOD_NAMES = {
@@ -13,6 +14,7 @@ METHOD_NAMES = {
     "screen": "Screen and clean",
     "tuned": "Stability selection, penalty chosen too",
     "cv": "Cross-validation",
+    "regions": "Regions",
 }
 
 
@@ -32,7 +34,23 @@ def false_positives(results: Results) -> str:
         name = METHOD_NAMES[method] + ", larger q" * statistic.startswith("wide")
         values = _by_design(results, selector, method, statistic, printed)
         rows.append([SELECTORS[selector], name, statistic.partition("@")[2], *values])
+    for selector, name in SELECTORS.items():
+        for bound in REGION_BOUNDS:
+            by_design = (results.cells(selector, "regions", design) for design in DESIGNS)
+            values = [_ours(cells, f"false@{bound}") for cells in by_design]
+            rows.append([name, METHOD_NAMES["regions"], str(bound), *values])
     return markdown_table(["Selector", "Method", "Bound", *DESIGNS], rows)
+
+
+def regions_found(results: Results) -> str:
+    rows = []
+    for selector, name in SELECTORS.items():
+        cells = results.cells(selector, "regions")
+        for bound in REGION_BOUNDS:
+            values = [_ours(cells, f"{kind}@{bound}") for kind in ("true", "false", "members")]
+            rows.append([name, bound, *values])
+    header = ["Selector", "Bound", "True regions", "False regions", "Candidates in them all"]
+    return markdown_table(header, rows)
 
 
 def quantile_false_positives(results: Results) -> str:
@@ -115,8 +133,12 @@ def _by_design(
     ]
 
 
+def _ours(cells: Cells, statistic: str) -> str:
+    return str(cells.average(statistic)).replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def _beside(cells: Cells, statistic: str, printed: float) -> str:
-    ours = str(cells.average(statistic)).replace(" ", "\N{NO-BREAK SPACE}")
+    ours = _ours(cells, statistic)
     return (f"**{ours}**" if cells.differs(statistic, printed) else ours) + f"<br>*{printed:.2f}*"
 
 
