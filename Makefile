@@ -3,6 +3,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# An editable install compiles nothing ahead, so its build need not fetch the libraries for that.
+EDITABLE := PYSTABS_PRECOMPILE=0 $(BIN)/python -m pip install --quiet --editable
 EXAMPLE := $(BIN)/pystabs select data/diabetes.csv --response progression --seed 0
 
 .PHONY: example install dev test lint docs coverage
@@ -15,14 +17,14 @@ install: $(VENV)/installed
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pystabs needs Python 3.11 or later; run, say, make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
+	$(EDITABLE) .
 	touch $@
 
 # The optional libraries, and the tools for tests, lint and docs.
 dev: $(VENV)/installed-dev
 
 $(VENV)/installed-dev: $(VENV)/installed
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(EDITABLE) '.[dev]'
 	touch $@
 
 # The warm-up compiles the kernels once, where the two workers would each do so. with_r finds or

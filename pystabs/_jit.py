@@ -26,6 +26,7 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 _KERNEL_FOLDERS = ("_families", "_matrix", "solvers")
+_PRECOMPILED = Path(__file__).with_name("_compiled")  # Filled when a wheel is built.
 
 
 @cache
@@ -36,6 +37,12 @@ def _source_digest() -> bytes:
     return hashlib.sha256(b"".join(file.read_bytes() for file in [here, *sorted(files)])).digest()
 
 
+@cache
+def _stamp(file: str) -> bytes:
+    """Know the source by its content, since installing a file changes its time."""
+    return hashlib.sha256(Path(file).read_bytes() + _source_digest()).digest()
+
+
 class _Cache(caching.FunctionCache):
     """numba's cache, stale when any solver source changes, and never the cause of a failed run.
 
@@ -44,7 +51,7 @@ class _Cache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = (self._impl.locator.get_source_stamp(), _source_digest())
+        stamp = _stamp(function.__code__.co_filename)
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -67,12 +74,22 @@ class _CheckedFiles(caching.IndexDataCacheFile):
     written but the code is not, or when two processes write at once.
     """
 
+    def __init__(self, folder: str, name: str, stamp: bytes) -> None:
+        super().__init__(folder, name, stamp)
+        self._precompiled = caching.IndexDataCacheFile(str(_PRECOMPILED), name, stamp)
+
     def save(self, key: Any, data: Any) -> None:
         code = self._dump(data)
         super().save(key, (self._checksum(key, code), code))
 
     def load(self, key: Any) -> Any:
-        checksum, code = super().load(key) or (None, b"")
+        with suppress(Exception):  # Damage to the installed files must not hide the user's cache.
+            if found := self._checked(key, self._precompiled.load(key)):
+                return found
+        return self._checked(key, super().load(key))
+
+    def _checked(self, key: Any, stored: tuple[bytes, bytes] | None) -> Any:
+        checksum, code = stored or (None, b"")
         return pickle.loads(code) if checksum == self._checksum(key, code) else None
 
     def _checksum(self, key: Any, code: bytes) -> bytes:
@@ -86,7 +103,7 @@ def kernel(function: _Function, counts_references: bool = False) -> _Function:
     """
     options: dict[str, Any] = _OPTIONS | {"_nrt": counts_references}
     compiled = numba.njit(**options)(function)
-    with suppress(RuntimeError):  # Neither the package nor the user's cache folder is writable.
+    with suppress(RuntimeError, OSError):  # No folder is writable, or the source is in an archive.
         compiled._cache = _Cache(function)
     return cast(_Function, compiled)
 

@@ -37,14 +37,9 @@ def wheel(tmp_path_factory):
 
 def share_compiled_kernels(target):
     """Lend the checkout's cache to an installed copy of the same source, to spare a compile."""
-    for source in (ROOT / "pystabs").rglob("*.py"):
-        installed = target / source.relative_to(ROOT)
-        if installed.exists() and installed.read_bytes() == source.read_bytes():
-            shutil.copystat(source, installed)  # numba knows a source by its time and size.
-            cache = installed.with_name("__pycache__")
-            for kernel in source.with_name("__pycache__").glob(f"{source.stem}.*.nb[ci]"):
-                cache.mkdir(exist_ok=True)
-                shutil.copy(kernel, cache)
+    (folder := target / "pystabs" / "_compiled").mkdir()
+    for kernel in (ROOT / "pystabs").rglob("*.nb[ci]"):
+        shutil.copy(kernel, folder)
 
 
 def test_the_wheel_holds_every_file_of_the_packages_and_no_more(wheel):
@@ -59,13 +54,34 @@ def test_the_wheel_holds_every_file_of_the_packages_and_no_more(wheel):
     assert not [name for name in names if "__pycache__" in name]
 
 
+def install(package, target, **settings):
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
+    run(sys.executable, "-m", "pip", "install", *offline, "--target", target, package, **settings)
+
+
+def test_the_first_run_after_installing_compiles_nothing(wheel, tmp_path):
+    install(wheel, tmp_path)
+    away = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
+    for method in ("regions", "stability"):
+        job = [ROOT / "data" / "linked.csv", "--response", "height", "--method", method]
+        run(sys.executable, "-m", "pystabs", "select", *job, "--report", "report.html", **away)
+    assert not list(tmp_path.glob("cache/**/*.nbc"))
+
+    small_job = "from pystabs._matrix.standardise import *; standardised(np.eye(3))"
+    for file in (tmp_path / "pystabs" / "_compiled").glob("standardise.*.nbc"):
+        file.write_bytes(file.read_bytes()[:-9])
+    run(sys.executable, "-c", small_job, **away)
+    assert list(tmp_path.glob("cache/**/*.nbc")), "a damaged kernel is compiled again"
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_runs_the_main_job(request, tmp_path, source):
     target = tmp_path / "site"
-    package = request.getfixturevalue("wheel") if source == "wheel" else f"git+{ROOT.as_uri()}"
-    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
-    run(sys.executable, "-m", "pip", "install", *offline, "--target", target, package)
-    share_compiled_kernels(target)
+    if source == "wheel":
+        install(request.getfixturevalue("wheel"), target)
+    else:
+        install(f"git+{ROOT.as_uri()}", target, env=os.environ | {"PYSTABS_PRECOMPILE": "0"})
+        share_compiled_kernels(target)
     shutil.copy(ROOT / "data" / "diabetes.csv", tmp_path)
     away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(target)}}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from validation.benchmarks import comparison, formats, regions, scale, structure
+from validation.benchmarks import comparison, first_run, formats, regions, scale, structure
 from validation.benchmarks.peers import Peers
 from validation.benchmarks.workloads import Workloads
 
@@ -24,6 +24,7 @@ PARTS = (
     "formats",
     "traits",
     "compile",
+    "install",
 )
 
 
@@ -55,7 +56,8 @@ def main(argv: list[str]) -> int:
         "cohort": lambda: scale.cohort(workloads),
         "formats": lambda: formats.reading(workloads),
         "traits": lambda: scale.many_traits(workloads),
-        "compile": scale.compiling,
+        "compile": first_run.compiling,
+        "install": first_run.after_installing,
     }
     print(_machine(), flush=True)
     with threadpool_limits(1):

@@ -8,16 +8,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
 from pystabs import (
     SIOL,
-    CrossValidation,
-    GroupLasso,
-    Lasso,
     RegionSelection,
     StabilitySelection,
     simulate,
@@ -65,20 +60,6 @@ def many_traits(workloads: Workloads) -> Table:
         f"{taken:.3g}",
         f"{peak:.0f}",
     ]
-
-
-def compiling() -> Table:
-    yield ["First run of", "Seconds"]
-    jobs = {
-        "Lasso": [Lasso()],
-        "Group lasso": [GroupLasso(3)],
-        "Binomial group lasso": [GroupLasso(3, family="binomial")],
-        "SIOL": [SIOL(3)],
-    }
-    jobs["All selectors"] = [Lasso(family="binomial"), *(job[0] for job in jobs.values())]
-    for name, selectors in jobs.items():
-        with TemporaryDirectory() as folder, patch.dict(os.environ, NUMBA_CACHE_DIR=folder):
-            yield [name, f"{in_new_process(_first_fits, selectors)[0]:.0f}"]
 
 
 def _write_genome(path: Path, n_rows: int, n_snps: int) -> None:
@@ -143,9 +124,3 @@ def _select_for_many_traits(X: np.ndarray, n_traits: int) -> float:
     estimator = StabilitySelection(SIOL(groups, 10), random_state=0, progress=False)
     estimator.fit(X, modules[0])
     return seconds(lambda: estimator.fit(X, np.hstack(modules)))
-
-
-def _first_fits(selectors: list[Any]) -> float:
-    X = np.random.default_rng(0).normal(size=(40, 12))
-    y = X[:, 0] + X[:, 1] > 0
-    return seconds(lambda: [CrossValidation(selector).fit(X, y) for selector in selectors])

@@ -1,0 +1,54 @@
+"""Compiles the lasso's kernels into the wheel, so that the first run need not.
+
+They suit the processor, Python and numba that built them. Anywhere else they are passed over, and
+compiled on demand like the others.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+WANTED = os.environ.get("PYSTABS_PRECOMPILE") != "0"
+
+
+class Precompile(BuildHookInterface):
+    def dependencies(self) -> list[str]:
+        return list(self.metadata.core.dependencies) if WANTED else []
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        self._folder = TemporaryDirectory()
+        if version == "editable" or not WANTED:
+            return
+        settings = os.environ | {"NUMBA_CACHE_DIR": self._folder.name}
+        if subprocess.run([sys.executable, "-B", __file__], env=settings).returncode != 0:
+            self.app.display_warning("pystabs will compile its solvers on its first run instead.")
+        for file in Path(self._folder.name).rglob("*.nb[ci]"):
+            build_data["force_include"][str(file)] = f"pystabs/_compiled/{file.name}"
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        self._folder.cleanup()
+
+
+def run_common_jobs() -> None:
+    import numpy as np
+
+    from pystabs import CrossValidation, RegionSelection, ScreenAndClean, StabilitySelection
+    from pystabs._matrix.packed import PackedCalls
+    from pystabs.io import Genotypes, read_table
+
+    X = read_table(Path(__file__).with_name("data") / "linked.csv")
+    y = X.pop("height")
+    snps = X.T.assign(chromosome="1", position=range(X.shape[1]))[["chromosome", "position"]]
+    packed: Any = PackedCalls.of(X.T.to_numpy(np.int8))
+    for features in (X, Genotypes(packed, X.index, snps)):
+        for method in (RegionSelection, StabilitySelection, ScreenAndClean, CrossValidation):
+            method(random_state=0).fit(features, y)
+
+
+if __name__ == "__main__":
+    run_common_jobs()
