@@ -36,16 +36,19 @@ class Precompile(BuildHookInterface):
 
 def run_common_jobs() -> None:
     import numpy as np
+    import pandas as pd
 
     from pystabs import CrossValidation, RegionSelection, ScreenAndClean, StabilitySelection
     from pystabs._matrix.packed import PackedCalls
-    from pystabs.io import Genotypes, read_table
+    from pystabs.io import Genotypes
 
-    X = read_table(Path(__file__).with_name("data") / "linked.csv")
-    y = X.pop("height")
-    snps = X.T.assign(chromosome="1", position=range(X.shape[1]))[["chromosome", "position"]]
-    packed: Any = PackedCalls.of(X.T.to_numpy(np.int8))
-    for features in (X, Genotypes(packed, X.index, snps)):
+    rng = np.random.default_rng(0)
+    calls = rng.binomial(2, 0.4, (100, 300)).repeat(3, axis=0).astype(np.int8)
+    calls[rng.random(calls.shape) < 0.05] = 1  # Neighbours are then close, but not copies.
+    X, y = calls.T.astype(float), calls[0] + calls[50] + rng.normal(size=300)
+    snps = pd.DataFrame({"chromosome": "1", "position": range(300)}).rename("snp{}".format)
+    packed: Any = PackedCalls.of(calls)
+    for features in (X, pd.DataFrame(X), Genotypes(packed, pd.RangeIndex(300), snps)):
         for method in (RegionSelection, StabilitySelection, ScreenAndClean, CrossValidation):
             method(random_state=0).fit(features, y)
 

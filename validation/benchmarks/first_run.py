@@ -8,6 +8,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
+import numpy as np
+
 from pystabs import SIOL, CrossValidation, GroupLasso, Lasso
 from validation.benchmarks.comparison import Table
 from validation.benchmarks.measuring import in_new_process, seconds
