@@ -14,11 +14,14 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 WANTED = os.environ.get("PYSTABS_PRECOMPILE") != "0"
+# Fitting needs none of these, and fetching them for the build takes longer than compiling.
+NOT_NEEDED = ("jinja2", "matplotlib", "openpyxl", "statsmodels", "typer")
 
 
 class Precompile(BuildHookInterface):
     def dependencies(self) -> list[str]:
-        return list(self.metadata.core.dependencies) if WANTED else []
+        every = self.metadata.core.dependencies if WANTED else []
+        return [each for each in every if not each.startswith(NOT_NEEDED)]
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._folder = TemporaryDirectory()
@@ -54,4 +57,6 @@ def run_common_jobs() -> None:
 
 
 if __name__ == "__main__":
+    absent: dict[str, Any] = dict.fromkeys(NOT_NEEDED)
+    sys.modules.update(absent)  # So that a build without isolation fails where one with it would.
     run_common_jobs()
