@@ -17,7 +17,7 @@ from pystabs.solvers.path.model import Model, Segment
 from pystabs.solvers.path.state import State, compact, empty_state, enlarged, hand_back
 from pystabs.solvers.path.whitening import Whitening
 
-TABLE_CELLS = 2**21  # Columns are read from a large matrix 16 MB at a time.
+TABLE_CELLS = 2**19  # Columns are read from a large matrix 4 MB at a time, which stays in cache.
 
 
 class Likelihood(NamedTuple):
