@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import brentq
+from scipy.stats import zscore
 
 from pystabs import SIOL, Lasso, StabilitySelection, simulate
 from pystabs._families import DEFAULT, Outcome
@@ -87,6 +89,41 @@ def test_siol_screening_changes_no_solution(seed, monkeypatch):
     assert max(screened.dual_gaps.max(), whole.dual_gaps.max()) < 1e-6
     centred = X - X.mean(axis=0)
     np.testing.assert_allclose(screened.coefs @ centred.T, whole.coefs @ centred.T, atol=5e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_siol_mends_a_forecast_that_misses_columns(seed, monkeypatch):
+    X, groups = simulate.design("C", 60, 90, random_state=seed), simulate.paper_groups("siol", 90)
+    data = simulate.plant(X, 2, snr=2, groups=groups, n_outputs=3, random_state=seed)
+    alphas = SIOL(groups).path(X, data.y).alphas[:80]
+    expected = SIOL(groups).path(X, data.y, alphas).coefs
+    monkeypatch.setattr("pystabs.solvers.overlapping.penalty.OverlappingPenalty.margin", 0.3)
+    found = SIOL(groups).path(X, data.y, alphas).coefs
+    np.testing.assert_array_equal(found != 0, expected != 0)
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_siol_closes_its_gap_with_more_unpenalised_columns_than_rows(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(8, 60)).cumsum(axis=1)
+    Y = X[:, :3] @ rng.normal(size=(3, 2)) + 2 * rng.normal(size=(8, 2))
+    selector = SIOL(rng.integers(60, size=(31, 4)).tolist(), None, l1_weight=0)
+    assert selector.path(X, Y).dual_gaps.max() < 1e-7
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_siol_selects_a_column_only_once_it_enters(seed):
+    rng = np.random.default_rng(seed)
+    X, Y = zscore(rng.normal(size=(50, 8))), zscore(rng.normal(size=(50, 5)))
+    gradients = np.abs(X.T @ Y / 50)
+
+    def excess(alpha):  # Over what the l1 norm and the group of outputs absorb.
+        return np.linalg.norm((gradients / alpha - 3).clip(0), axis=1).max() - 5**0.5
+
+    entry = brentq(excess, 1e-3, 1, xtol=1e-15)
+    assert not SIOL(alpha=entry * (1 + 1e-6), l1_weight=3).fit(X, Y).support_.any()
+    assert SIOL(alpha=entry * (1 - 1e-4), l1_weight=3).fit(X, Y).support_.any()
 
 
 def test_siol_takes_few_steps_where_covariates_explain_most_of_each_column():

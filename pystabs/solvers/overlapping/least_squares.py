@@ -40,29 +40,22 @@ def solve_subset(
 ) -> None:
     """Fill in subset i of the segment."""
     whole, total, noise = _working_set(state, i, norms)
-    n_rows, width, smoothing = state.n_rows[i], state.widths[i], whole.smoothing
-    rows, amounts = np.empty(width, np.int64), np.empty(width)
     earlier = np.zeros((2, len(whole.coefs)))
     _move_to(whole, state.coefs[i])
     for step in range(segment.lengths[i]):
-        alpha = segment.alphas[i, step]
+        alpha, n_steps = segment.alphas[i, step], 0
         extrapolate(whole, earlier, 1.0 if step > 0 else 0.0)
-        problem, point, elements, segment.iterations[i, step] = solve_active(
-            whole, alpha, 100 * precision * alpha + noise, max_iter
-        )
-        loss = 0.0
-        for output in range(whole.n_outputs):
-            residual, count = segment.residuals[i, step, output, :n_rows], 0
-            for row in range(n_rows):
-                residual[row] = state.responses[i, output, row]
-            for j in range(width):
-                coef = segment.coefs[i, step, output, j] = whole.coefs[output * width + j]
-                rows[count], amounts[count] = j, soft_threshold(coef, smoothing)
-                count += abs(coef) > smoothing
-            subtract_rows(residual, whole.gram.columns, rows, amounts, count)
-            loss += mean_square(residual) / 2
-        gap = _duality_gap(problem, point, alpha, whole.capacities, elements, noise, loss)
-        segment.gaps[i, step] = 2 * gap / total
+        # Large unpenalised coefficients magnify the errors in the gap, and then need a second try.
+        for share in (100 * precision, precision):
+            problem, point, elements, taken = solve_active(
+                whole, alpha, share * alpha + noise, max_iter - n_steps
+            )
+            n_steps += taken
+            loss = _record(whole, state.responses[i], segment, i, step)
+            gap = _duality_gap(problem, point, alpha, whole.capacities, elements, noise, loss)
+            segment.gaps[i, step], segment.iterations[i, step] = 2 * gap / total, n_steps
+            if segment.gaps[i, step] <= 100 * precision:
+                break
 
 
 @allocating_kernel
@@ -129,6 +122,24 @@ def _move_to(whole: Elements, coefs: Floats) -> None:
         for j in range(min(whole.gram.width, coefs.shape[1])):
             whole.coefs[output * whole.gram.width + j] = coefs[output, j]
     update_gradient(whole)
+
+
+@allocating_subroutine
+def _record(whole: Elements, responses: Floats, segment: Segment, i: int, step: int) -> float:
+    """Store the coefficients and their residuals, and return the loss."""
+    n_rows, width, smoothing = whole.gram.n_rows, whole.gram.width, whole.smoothing
+    rows, amounts, loss = np.empty(width, np.int64), np.empty(width), 0.0
+    for output in range(whole.n_outputs):
+        residual, count = segment.residuals[i, step, output, :n_rows], 0
+        for row in range(n_rows):
+            residual[row] = responses[output, row]
+        for j in range(width):
+            coef = segment.coefs[i, step, output, j] = whole.coefs[output * width + j]
+            rows[count], amounts[count] = j, soft_threshold(coef, smoothing)
+            count += abs(coef) > smoothing
+        subtract_rows(residual, whole.gram.columns, rows, amounts, count)
+        loss += mean_square(residual) / 2
+    return loss
 
 
 @subroutine
