@@ -34,13 +34,15 @@ def hold_unabsorbed(
     for k in range(len(taken)):
         taken[k] = 0.0
     for g in range(n_groups):
-        usable.weights[g], waiting[g] = groups.weights[g], True
+        usable.weights[g] = groups.weights[g]
     for e in range(len(rest)):
         rest[e] = max(rest[e] - l1_weight, 0.0) if rest[e] < UNKNOWN else UNKNOWN
     for j in range(width):
         if held[j]:
             for e in range(j, len(rest), width):
                 _withdraw(e, usable, owners, rest, taken, waiting)
+    for g in range(n_groups):
+        waiting[g] = usable.weights[g] > 0
     fresh, n_fresh = np.empty(width, np.int64), width
     while n_fresh > 0:
         for _ in range(MOST_SWEEPS):

@@ -17,8 +17,9 @@ from pystabs.solvers.overlapping.linear_system import gather_blocks
 from pystabs.solvers.overlapping.newton import Point, Smoothed, new_point, soft_threshold
 from pystabs.solvers.path.gram import Gram, complete_all, follow_move
 
-# Smoothing can leave a zero at several times its own distance. Up to here, zeros are looked for.
+# Smoothing can leave a zero at many times its distance. Up to this many, it is tested as one.
 MAY_BE_ZERO = 100
+LEAST_KEPT = 0.3  # Of a coefficient, by a guess: passing zero is left to Newton's method.
 
 
 class Elements(NamedTuple):
@@ -79,8 +80,8 @@ def extrapolate(whole: Elements, earlier: Floats, lead: float) -> None:
     """Guess the next penalty's coefficients and gradient from the last two. `earlier` moves on."""
     for e in range(len(whole.coefs)):
         coef, gradient = whole.coefs[e], whole.gradient[e]
-        if abs(coef) > MAY_BE_ZERO * whole.smoothing:  # Passing zero is left to Newton's method.
-            whole.coefs[e] *= max(1 + lead * (1 - earlier[0, e] / coef), 0.3)
+        if abs(coef) > MAY_BE_ZERO * whole.smoothing:
+            whole.coefs[e] *= max(1 + lead * (1 - earlier[0, e] / coef), LEAST_KEPT)
         whole.gradient[e] += lead * (gradient - earlier[1, e])
         earlier[0, e], earlier[1, e] = coef, gradient
 
@@ -106,11 +107,8 @@ def _active_problem(whole: Elements, active: Mask) -> tuple[Smoothed, Point, Int
         e = elements[k]
         point.coefs[k], wanted[e % gram.width] = whole.coefs[e], 1.0
         vectors[0, k], vectors[1, k] = whole.null_gradients[e], whole.diagonal[e]
-    complete_all(gram, wanted, position)
+    complete_all(gram, wanted, np.empty(gram.width, np.int64))
     blocks = gather_blocks(gram, elements, whole.n_outputs)
     scalars = (whole.l1_weight, whole.smoothing, whole.spread)
-    return (
-        Smoothed(blocks, groups, *scalars, vectors[0], vectors[1], fixed_squares),
-        point,
-        elements,
-    )
+    problem = Smoothed(blocks, groups, *scalars, vectors[0], vectors[1], fixed_squares)
+    return problem, point, elements

@@ -66,10 +66,8 @@ def _small_problem(
     for k in range(len(elements)):
         e = elements[k]
         moving.coefs[k], moving.l1_alignment[k] = point.coefs[e], point.l1_alignment[e]
-        diagonal[k], fitted[k] = (
-            problem.diagonal[e],
-            soft_threshold(point.coefs[e], problem.smoothing),
-        )
+        diagonal[k] = problem.diagonal[e]
+        fitted[k] = soft_threshold(point.coefs[e], problem.smoothing)
     multiply_blocks(blocks, fitted, null_gradients)
     for k in range(len(elements)):
         null_gradients[k] += point.gradient[elements[k]] + diagonal[k] * fitted[k]
