@@ -14,6 +14,7 @@ from pystabs.solvers.overlapping.newton import (
     FULL_STEPS,
     Point,
     Smoothed,
+    is_small_coef,
     new_point,
     newton_descend,
     soft_threshold,
@@ -52,7 +53,7 @@ def _small_problem(
     starts, members, _ = problem.groups
     is_small = np.empty(len(point.coefs), np.bool_)
     for e in range(len(is_small)):
-        is_small[e] = abs(point.coefs[e]) * problem.diagonal[e] < small
+        is_small[e] = is_small_coef(point.coefs[e], problem.diagonal[e], small)
     elements, position = number(is_small)
     groups, parents = restrict(problem.groups, position)
     moving, fixed_squares = new_point(len(elements), len(parents)), np.zeros(len(parents))

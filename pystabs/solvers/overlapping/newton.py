@@ -72,14 +72,20 @@ def soft_threshold(value: float, smoothing: float) -> float:
     return value - min(max(value, -smoothing), smoothing)
 
 
+@subroutine
+def is_small_coef(value: float, diagonal: float, small: float) -> bool:
+    """Whether a coefficient moves its own gradient by less than `small`."""
+    return abs(value) * diagonal < small
+
+
 @allocating_subroutine
 def newton_descend(
     problem: Smoothed, point: Point, alpha: float, tolerance: float, max_iter: int, small: float
 ) -> tuple[int, float]:
     """Move the point to the optimum, and return the number of steps taken, and 0.
 
-    If coefficients that move their gradient by less than `small` lag far behind, stop early, and
-    return the largest error of the others instead of 0.
+    If the small coefficients lag far behind, stop early, and return the largest error of the
+    others instead of 0.
     """
     size, n_entries = len(point.coefs), len(problem.groups.members)
     vectors = np.empty((7, size))
@@ -94,7 +100,7 @@ def newton_descend(
             return n_steps, 0.0
         others = 0.0
         for e in range(size if small > 0 else 0):
-            is_small = abs(point.coefs[e]) * problem.diagonal[e] < small
+            is_small = is_small_coef(point.coefs[e], problem.diagonal[e], small)
             others = max(others, 0.0 if is_small else abs(point.errors[e]))
         if 0 < LAGGING * others < error:
             return n_steps, others

@@ -9,15 +9,13 @@ import numpy as np
 from pystabs._families import Outcome
 from pystabs._families.loss import Loss
 from pystabs._jit import kernel, subroutine
-from pystabs._matrix.design import slices
+from pystabs._matrix.design import BLOCK_CELLS, slices
 from pystabs._matrix.linalg import dot, multiply_rows
 from pystabs._matrix.standardise import DEPENDENT, centre, orthonormal_basis, standardised
 from pystabs._typing import Floats, Ints, Mask
 from pystabs.solvers.path.model import Model, Segment
 from pystabs.solvers.path.state import State, compact, empty_state, enlarged, hand_back
 from pystabs.solvers.path.whitening import Whitening
-
-TABLE_CELLS = 2**19  # Columns are read from a large matrix 4 MB at a time, which stays in cache.
 
 
 class Likelihood(NamedTuple):
@@ -139,7 +137,7 @@ class WorkingSets:
 
     def _sources(self, subsets: Ints, ids: Ints) -> Iterator[tuple[slice, Source]]:
         """Yield the pairs a part at a time, so that no table of their columns is large."""
-        model, step = self.model, max(TABLE_CELLS // self.model.design.n_rows, 1)
+        model, step = self.model, max(BLOCK_CELLS // self.model.design.n_rows, 1)
         multipliers = (
             np.ones(len(ids)) if self.multipliers is None else self.multipliers[subsets, ids]
         )
