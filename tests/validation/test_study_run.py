@@ -78,6 +78,33 @@ def test_a_published_study_resumes_without_its_draws(tmp_path, capsys):
             assert own | {"seconds": 0} == pytest.approx(other | {"seconds": 0}, rel=0.02, abs=1e-6)
 
 
+def test_a_gap_in_the_draws_makes_none_count_twice(tmp_path, capsys):
+    def published(*more):
+        assert study(tmp_path, "publish", *more) == 0
+        return read_results(tmp_path / "data/study.json").summaries[FIRST]
+
+    study(tmp_path, "--draws", "3")
+    whole = published()
+    (tmp_path / FIRST.name / "001.npz").unlink()
+    assert published().n_draws == 1
+    assert "a gap before them: 1." in capsys.readouterr().out
+    (tmp_path / FIRST.name / "000.npz").unlink()
+    study(tmp_path, "--draws", "3", "--resume")
+    found = published("--resume")
+    assert found.n_draws == 3
+    assert found.means | {"seconds": 0} == pytest.approx(whole.means | {"seconds": 0}, rel=1e-4)
+
+
+def test_forgetting_to_resume_loses_no_published_draw(tmp_path, capsys):
+    later, file = tmp_path / "later", tmp_path / "data/study.json"
+    assert study(tmp_path) == study(tmp_path, "publish") == 0
+    before = file.read_bytes()
+    assert study(later, "--output", str(tmp_path), "--draws", "3", "--resume") == 0
+    assert study(later, "--output", str(tmp_path), "publish") == 2
+    assert "add --resume" in capsys.readouterr().err
+    assert file.read_bytes() == before
+
+
 def test_no_draw_starts_after_the_time_limit(tmp_path, capsys):
     assert study(tmp_path, "--minutes", "1e-12") == 0
     assert "2 cells are still empty" in capsys.readouterr().out

@@ -22,7 +22,7 @@ from validation.study._configurations import (
     cells,
 )
 from validation.study._page import write_page
-from validation.study._results import Summary, condense, read_results, write_results
+from validation.study._results import Summary, condense, count_left_out, read_results, write_results
 from validation.study._store import saved_numbers
 
 CHECKOUT = Path(__file__).parents[2]
@@ -114,6 +114,8 @@ def _publish(options: argparse.Namespace) -> None:
         condensed = condense(options.results, options.profile, _processor(), _published(options))
         _make_folder(file.parent)
         write_results(condensed, file)
+        if n_left_out := count_left_out(condensed, options.results):
+            print(f"Draws left out until a run fills a gap before them: {n_left_out}.")
     results = read_results(file)  # Rounded as stored, so that both actions give the same page.
     _make_folder(output / "docs" / "figures")
     write_page(results, output / "docs")

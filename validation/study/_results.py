@@ -118,6 +118,11 @@ def condense(
     summaries, false_at_one = {}, {}
     for cell in cells(profile):
         rows = {at: statistics(load(cell, at, folder)) for at in saved_numbers(cell, folder)}
+        if rows and 0 not in rows and published is None:
+            raise InputError(
+                f"{folder} lacks the first draws of {cell.name}; add --resume if they are "
+                "published, or else run the study again."
+            )
         if cell.method == "stability" and cell.l1_weight == 1:
             false_at_one[cell.configuration] = {at: row["false@1"] for at, row in rows.items()}
         elif cell.method == "stability":  # Another weight is compared on the same data sets.
@@ -127,15 +132,21 @@ def condense(
                 for at, row in rows.items()
                 if at in usual
             }
-        if published is not None:
-            summary = _continued(published.get(cell), rows)
-        else:
-            summary = _summary(list(rows.values())) if rows else None
-        if summary:
+        if summary := _continued((published or {}).get(cell), rows):
             summaries[cell] = summary
     if not summaries:
         raise InputError(f"{folder} has no draws of the {profile} profile; run the study first.")
     return Results(profile, processor, summaries)
+
+
+def count_left_out(results: Results, folder: Path) -> int:
+    """Return how many saved draws wait for a missing one before they can be published."""
+    n_draws = {cell: summary.n_draws for cell, summary in results.summaries.items()}
+    return sum(
+        at >= n_draws.get(cell, 0)
+        for cell in cells(results.profile)
+        for at in saved_numbers(cell, folder)
+    )
 
 
 def _continued(old: Summary | None, rows: dict[int, Statistics]) -> Summary | None:
