@@ -105,6 +105,19 @@ def test_forgetting_to_resume_loses_no_published_draw(tmp_path, capsys):
     assert file.read_bytes() == before
 
 
+@pytest.mark.parametrize("fewer", [["--draws", "1"], ["--methods", "cv"]])
+def test_publishing_fewer_draws_keeps_the_fuller_results(tmp_path, capsys, fewer):
+    fresh, file = tmp_path / "fresh", tmp_path / "data/study.json"
+    assert study(tmp_path) == study(tmp_path, "publish") == 0
+    before = file.read_bytes()
+    assert study(fresh, *fewer) == 0
+    for _ in range(2):  # The second time nothing is lost, so nothing more is kept.
+        assert study(fresh, "--output", str(tmp_path), "publish") == 0
+    [copy] = fresh.glob("*.json")
+    assert copy.read_bytes() == before != file.read_bytes()
+    assert capsys.readouterr().err.count(f"is kept as {copy}") == 1
+
+
 def test_no_draw_starts_after_the_time_limit(tmp_path, capsys):
     assert study(tmp_path, "--minutes", "1e-12") == 0
     assert "2 cells are still empty" in capsys.readouterr().out

@@ -5,12 +5,14 @@ import math
 import platform
 import re
 import sys
+import zlib
 from contextlib import nullcontext
 from pathlib import Path
 
 from pystabs import InputError
 from pystabs._inputs.settings import count, number
 from pystabs.control._parallel import worker_count
+from pystabs.io._output import atomic_write
 from validation.study import _schedule
 from validation.study._configurations import (
     DESIGNS,
@@ -22,7 +24,14 @@ from validation.study._configurations import (
     cells,
 )
 from validation.study._page import write_page
-from validation.study._results import Summary, condense, count_left_out, read_results, write_results
+from validation.study._results import (
+    Results,
+    Summary,
+    condense,
+    count_left_out,
+    read_results,
+    write_results,
+)
 from validation.study._store import saved_numbers
 
 CHECKOUT = Path(__file__).parents[2]
@@ -113,6 +122,7 @@ def _publish(options: argparse.Namespace) -> None:
     if options.action == "publish":
         condensed = condense(options.results, options.profile, _processor(), _published(options))
         _make_folder(file.parent)
+        _keep_if_fuller(file, condensed, options.results)
         write_results(condensed, file)
         if n_left_out := count_left_out(condensed, options.results):
             print(f"Draws left out until a run fills a gap before them: {n_left_out}.")
@@ -120,6 +130,25 @@ def _publish(options: argparse.Namespace) -> None:
     _make_folder(output / "docs" / "figures")
     write_page(results, output / "docs")
     print(f"Wrote {output / 'docs' / 'study.md'} and its figures from {file}.")
+
+
+def _keep_if_fuller(file: Path, new: Results, folder: Path) -> None:
+    """Copy published results that are about to lose draws, as they do if --resume is forgotten."""
+    try:
+        old = read_results(file)
+    except InputError:  # Publishing is the remedy for a missing or unreadable file.
+        return
+    n_new = {cell: own.n_draws for cell, own in new.summaries.items()}
+    if any(own.n_draws > n_new.get(cell, 0) for cell, own in old.summaries.items()):
+        content = file.read_bytes()
+        copy = folder / f"replaced-{zlib.crc32(content):08x}.json"
+        with atomic_write(copy) as draft:
+            draft.write_bytes(content)
+        print(
+            f"{file} had draws that {folder} lacks, and is kept as {copy}. "
+            "To go on from them, put it back and add --resume.",
+            file=sys.stderr,
+        )
 
 
 def _processor() -> str:
