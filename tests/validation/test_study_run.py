@@ -118,6 +118,17 @@ def test_publishing_fewer_draws_keeps_the_fuller_results(tmp_path, capsys, fewer
     assert capsys.readouterr().err.count(f"is kept as {copy}") == 1
 
 
+@pytest.mark.parametrize("content", [b'{"format": 2}', b"<<<<<<< ours\n{", b'{"format": 1}'])
+def test_publishing_keeps_results_that_it_cannot_read(tmp_path, capsys, content):
+    assert study(tmp_path, "--draws", "1") == study(tmp_path, "publish") == 0
+    (file := tmp_path / "data/study.json").write_bytes(content)
+    assert study(tmp_path, "publish", "--resume") == 2
+    assert study(tmp_path, "publish") == 0
+    [copy] = tmp_path.glob("*.json")
+    assert copy.read_bytes() == content != file.read_bytes()
+    assert f"could not be read, and is kept as {copy}" in capsys.readouterr().err
+
+
 def test_no_draw_starts_after_the_time_limit(tmp_path, capsys):
     assert study(tmp_path, "--minutes", "1e-12") == 0
     assert "2 cells are still empty" in capsys.readouterr().out

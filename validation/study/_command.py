@@ -6,6 +6,7 @@ import platform
 import re
 import sys
 import zlib
+from collections import Counter
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -26,7 +27,6 @@ from validation.study._configurations import (
 from validation.study._page import write_page
 from validation.study._results import (
     Results,
-    Summary,
     condense,
     count_left_out,
     read_results,
@@ -86,14 +86,13 @@ def _run(options: argparse.Namespace) -> None:
     minutes = math.inf if options.minutes is None else number("--minutes", options.minutes, above=0)
     worker_count(options.jobs)
     chosen, data = _chosen_cells(options), options.data and options.data.resolve()
-    published = {cell: own.n_draws for cell, own in (_published(options) or {}).items()}
+    published = _published(options).n_draws if options.resume else Counter()
     tasks = _schedule.pending(chosen, n_draws, options.results, data, published)
     _make_folder(options.results)
     with _schedule.on_dask(options.dask, options.jobs) if options.dask else nullcontext():
         n_saved = _schedule.run(tasks, options.results, data, options.jobs, minutes)
     counts = [
-        len({*saved_numbers(cell, options.results), *range(published.get(cell, 0))})
-        for cell in chosen
+        len({*saved_numbers(cell, options.results), *range(published[cell])}) for cell in chosen
     ]
     print(
         f"Saved {n_saved} new draws in {options.results}. "
@@ -107,22 +106,22 @@ def _output(options: argparse.Namespace) -> Path:
     return Path(options.output or (CHECKOUT if options.profile == "paper" else options.results))
 
 
-def _published(options: argparse.Namespace) -> dict[Cell, Summary] | None:
-    if not options.resume:
-        return None
+def _published(options: argparse.Namespace) -> Results:
     results = read_results(file := _output(options) / "data" / "study.json")
     if results.profile != options.profile:
         raise InputError(f"{file} is of the {results.profile} profile; give that --profile.")
-    return results.summaries
+    return results
 
 
 def _publish(options: argparse.Namespace) -> None:
     output = _output(options)
     file = output / "data" / "study.json"
     if options.action == "publish":
-        condensed = condense(options.results, options.profile, _processor(), _published(options))
+        published = _published(options).summaries if options.resume else None
+        condensed = condense(options.results, options.profile, _processor(), published)
         _make_folder(file.parent)
-        _keep_if_fuller(file, condensed, options.results)
+        if file.exists() and not options.resume:
+            _keep_if_fuller(file, condensed, options.results)
         write_results(condensed, file)
         if n_left_out := count_left_out(condensed, options.results):
             print(f"Draws left out until a run fills a gap before them: {n_left_out}.")
@@ -135,20 +134,19 @@ def _publish(options: argparse.Namespace) -> None:
 def _keep_if_fuller(file: Path, new: Results, folder: Path) -> None:
     """Copy published results that are about to lose draws, as they do if --resume is forgotten."""
     try:
-        old = read_results(file)
-    except InputError:  # Publishing is the remedy for a missing or unreadable file.
-        return
-    n_new = {cell: own.n_draws for cell, own in new.summaries.items()}
-    if any(own.n_draws > n_new.get(cell, 0) for cell, own in old.summaries.items()):
-        content = file.read_bytes()
-        copy = folder / f"replaced-{zlib.crc32(content):08x}.json"
-        with atomic_write(copy) as draft:
-            draft.write_bytes(content)
-        print(
-            f"{file} had draws that {folder} lacks, and is kept as {copy}. "
-            "To go on from them, put it back and add --resume.",
-            file=sys.stderr,
-        )
+        if read_results(file).n_draws <= new.n_draws:
+            return
+        reason, remedy = f"had draws that {folder} lacks", "put it back"
+    except InputError:  # A later format, or a merge's conflict marks, may hold draws too.
+        reason, remedy = "could not be read", "mend it, put it back"
+    content = file.read_bytes()
+    copy = folder / f"replaced-{zlib.crc32(content):08x}.json"
+    with atomic_write(copy) as draft:
+        draft.write_bytes(content)
+    print(
+        f"{file} {reason}, and is kept as {copy}. To go on from it, {remedy} and add --resume.",
+        file=sys.stderr,
+    )
 
 
 def _processor() -> str:

@@ -2,10 +2,11 @@
 
 import json
 import math
+from collections import Counter
 from dataclasses import dataclass
 from itertools import count, takewhile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,6 +91,11 @@ class Results:
     processor: str
     summaries: dict[Cell, Summary]
 
+    @property
+    def n_draws(self) -> Counter[Cell]:
+        """Each cell's number of draws, which is 0 if it is not yet drawn."""
+        return Counter({cell: summary.n_draws for cell, summary in self.summaries.items()})
+
     def cells(
         self,
         selector: str,
@@ -141,11 +147,9 @@ def condense(
 
 def count_left_out(results: Results, folder: Path) -> int:
     """Return how many saved draws wait for a missing one before they can be published."""
-    n_draws = {cell: summary.n_draws for cell, summary in results.summaries.items()}
+    n_draws = results.n_draws
     return sum(
-        at >= n_draws.get(cell, 0)
-        for cell in cells(results.profile)
-        for at in saved_numbers(cell, folder)
+        at >= n_draws[cell] for cell in cells(results.profile) for at in saved_numbers(cell, folder)
     )
 
 
@@ -206,11 +210,14 @@ def _joined(values: Statistics, n_digits: int) -> str:
 def read_results(path: Path) -> Results:
     try:
         stored = json.loads(path.read_text(encoding="utf-8"))
-        version = stored["format"]
-    except (OSError, ValueError, KeyError, TypeError) as error:
+        if (version := stored["format"]) == FORMAT:
+            return Results(stored["profile"], stored["processor"], _summaries(stored))
+    except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"Cannot read results from {path}; make them with publish.") from error
-    if version != FORMAT:
-        raise InputError(f"{path} has format {version}, not {FORMAT}; make it again with publish.")
+    raise InputError(f"{path} has format {version}, not {FORMAT}; make it again with publish.")
+
+
+def _summaries(stored: dict[str, Any]) -> dict[Cell, Summary]:
     summaries = {}
     for cell in cells(stored["profile"]):
         if cell.name in stored["cells"]:
@@ -218,4 +225,4 @@ def read_results(path: Path) -> Results:
             names = stored["statistics"][which]
             means, variances = (dict(zip(names, column, strict=False)) for column in columns)
             summaries[cell] = Summary(n_draws, means, variances)
-    return Results(stored["profile"], stored["processor"], summaries)
+    return summaries
