@@ -23,6 +23,8 @@ ASSUMPTIONS = (
     "probabilities that are estimated by sampling within a pool of candidates.",
     "The effects are sparse and additive, and their causes are among the features. An unmeasured "
     "cause gives a region of the features that track it.",
+    "Few effects share a locus. If many do, a neighbour with none can stand in for their sum, and "
+    "the limit can be exceeded.",
     "The noise does not grow with a feature, and rows are independent but for the clusters given.",
 )
 MEANINGS = {
