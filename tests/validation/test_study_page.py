@@ -11,9 +11,10 @@ from validation.study import main
 from validation.study._claims import Check, Claim, count_positive
 from validation.study._configurations import cells
 from validation.study._page import page
-from validation.study._results import Cells, Estimate, Summary, read_results
+from validation.study._results import Cells, Estimate, Results, Summary, read_results
 from validation.study._statistics import statistics
 from validation.study._store import load
+from validation.study._tables import regions_over_bound
 
 
 def cells_of(*samples):
@@ -69,6 +70,15 @@ def test_verdicts():
 
 def test_a_tie_is_no_win():
     assert count_positive([Estimate(0, 0), Estimate(1, 0), Estimate(0, 1)]) == Estimate(1, 0.5)
+
+
+@pytest.mark.parametrize(("mean", "n_named"), [(1.19, 0), (1.21, 1)])
+def test_regions_over_their_bound_are_named(mean, n_named):
+    cell = next(cell for cell in cells() if cell.method == "regions")
+    summary = Summary(100, {"false@1": mean, "false@10": 5}, {"false@1": 1, "false@10": 1})
+    line = "Lasso, A 100 x 1000, 4 signals at a signal-to-noise ratio of 0.5: 1.21 ± 0.10"
+    named = list(regions_over_bound(Results("paper", "", {cell: summary})))
+    assert named == [f"{line} at a bound of 1."] * n_named
 
 
 def test_from_draws_to_page(tmp_path):

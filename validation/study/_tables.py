@@ -53,6 +53,20 @@ def regions_found(results: Results) -> str:
     return markdown_table(header, rows)
 
 
+def regions_over_bound(results: Results) -> Iterator[str]:
+    """Name each configuration with too many false regions, which a design's average can hide."""
+    for selector, name in SELECTORS.items():
+        cells = results.cells(selector, "regions")
+        for bound in REGION_BOUNDS:
+            for cell, false in zip(cells.summaries, cells.each(f"false@{bound}"), strict=True):
+                if false.mean - bound > 2 * false.error:
+                    _, design, n_rows, n_columns, n_signals, snr = cell.configuration
+                    yield (
+                        f"{name}, {design} {n_rows} x {n_columns}, {n_signals} signals at a "
+                        f"signal-to-noise ratio of {snr:g}: {false} at a bound of {bound}."
+                    )
+
+
 def quantile_false_positives(results: Results) -> str:
     rows = []
     for (selector, method, statistic), printed in _paper.FALSE_POSITIVES.items():
