@@ -59,7 +59,7 @@ def regions_over_bound(results: Results) -> Iterator[str]:
         cells = results.cells(selector, "regions")
         for bound in REGION_BOUNDS:
             for cell, false in zip(cells.summaries, cells.each(f"false@{bound}"), strict=True):
-                if false.mean - bound > 2 * false.error:
+                if false.mean - bound > MARGIN * false.error:
                     _, design, n_rows, n_columns, n_signals, snr = cell.configuration
                     yield (
                         f"{name}, {design} {n_rows} x {n_columns}, {n_signals} signals at a "
